@@ -1,0 +1,1 @@
+//! Formulas: a small subset of JavaScript, compiled to operations on batches of values.

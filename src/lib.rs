@@ -1,0 +1,17 @@
+//! Turns YAML or JSON plot specs into figures of fields.
+
+mod color;
+mod diagnostic;
+mod formula;
+pub mod grid;
+mod limits;
+mod output;
+mod parallel;
+mod scale;
+mod scene;
+mod source;
+mod table;
+mod text;
+
+pub use diagnostic::{Diagnostic, Location, Result, Severity};
+pub use limits::Limits;

@@ -1,0 +1,80 @@
+//! Every limit on the size of the work, each checked before the memory is taken.
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// How much work a spec may ask for. Past a limit, rendering stops with an error that names it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes of a spec, after its aliases and params are expanded.
+    pub spec_bytes: u64,
+    /// Levels of nesting in a spec or a formula.
+    pub nesting: u64,
+    /// Pixels in an image, or cells in a computed grid.
+    pub pixels: u64,
+    /// Levels of one contour or density mark.
+    pub levels: u64,
+    /// Ticks on one axis or legend.
+    pub ticks: u64,
+    /// Facets in one plot.
+    pub facets: u64,
+    /// Loop steps that a formula takes for one value.
+    pub loop_steps: u64,
+    /// Bytes of one data file in memory, after decompression.
+    pub data_bytes: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            spec_bytes: 64 << 20,
+            nesting: 128,
+            pixels: 1 << 28,
+            levels: 10_000,
+            ticks: 10_000,
+            facets: 2_500,
+            loop_steps: 1_000_000,
+            data_bytes: 8 << 30,
+        }
+    }
+}
+
+/// One of the [`Limits`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Limit {
+    SpecBytes,
+    Nesting,
+    Pixels,
+    Levels,
+    Ticks,
+    Facets,
+    LoopSteps,
+    DataBytes,
+}
+
+impl Limits {
+    /// Refuses an `amount` past the limit. It is a float so that callers can multiply sizes without overflow.
+    pub(crate) fn check(&self, limit: Limit, amount: f64) -> Result<()> {
+        if amount <= self.describe(limit).0 as f64 { Ok(()) } else { Err(self.exceeded(limit)) }
+    }
+
+    /// The error for work that has passed the limit.
+    pub(crate) fn exceeded(&self, limit: Limit) -> Diagnostic {
+        let (most, what, flag) = self.describe(limit);
+        Diagnostic::error(format!("more than {most} {what}"))
+            .with_hint(format!("if that is intended, raise the limit with `{flag}`"))
+    }
+
+    fn describe(&self, limit: Limit) -> (u64, &'static str, &'static str) {
+        match limit {
+            Limit::SpecBytes => (self.spec_bytes, "bytes in the expanded spec", "--max-spec-bytes"),
+            Limit::Nesting => (self.nesting, "levels of nesting", "--max-nesting"),
+            Limit::Pixels => (self.pixels, "pixels in one image or grid", "--max-pixels"),
+            Limit::Levels => (self.levels, "levels", "--max-levels"),
+            Limit::Ticks => (self.ticks, "ticks", "--max-ticks"),
+            Limit::Facets => (self.facets, "facets", "--max-facets"),
+            Limit::LoopSteps => (self.loop_steps, "loop steps for one value of a formula", "--max-loop-steps"),
+            Limit::DataBytes => (self.data_bytes, "bytes of data", "--max-data-bytes"),
+        }
+    }
+}

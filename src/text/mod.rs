@@ -1,0 +1,1 @@
+//! The embedded font, and measuring text with it.
