@@ -9,6 +9,7 @@ mod output;
 mod parallel;
 mod scale;
 mod scene;
+mod shape;
 mod source;
 mod table;
 mod text;

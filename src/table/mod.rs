@@ -6,7 +6,7 @@ mod value;
 pub(crate) use column::{Categories, Column};
 pub(crate) use value::Value;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Result, Severity};
 
 /// Named columns of one length.
 #[derive(Clone, Debug)]
@@ -40,6 +40,17 @@ pub(crate) enum Shape {
 impl Table {
     pub fn field(&self, name: &str) -> Option<&Field> {
         self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// The column that a spec asks for by name. Any problem in reading it is raised now.
+    pub fn column(&self, name: &str, warnings: &mut Vec<Diagnostic>) -> Result<&Column> {
+        let unknown = || Diagnostic::error(format!("the data has no column `{name}`")).suggesting(name, self.names());
+        let field = self.field(name).ok_or_else(unknown)?;
+        match &field.problem {
+            Some(problem) if problem.severity() == Severity::Error => return Err(problem.clone()),
+            problem => warnings.extend(problem.clone()),
+        }
+        Ok(&field.column)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -1,0 +1,1 @@
+//! Curves through points, symbols and markers, as paths.
