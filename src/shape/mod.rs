@@ -1,1 +1,30 @@
 //! Curves through points, symbols and markers, as paths.
+
+mod curve;
+mod marker;
+mod spline;
+mod symbol;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use curve::Curve;
+pub(crate) use marker::MarkerKind;
+pub(crate) use symbol::Symbol;
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// What `name` stands for in `table`, in any letter case.
+fn look_up<T: Copy>(noun: &str, name: &str, table: &[(&str, T)]) -> Result<T> {
+    let unknown = || Diagnostic::error(format!("unknown {noun} `{name}`")).suggesting(name, table.iter().map(|e| e.0));
+    table.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, value)| value).ok_or_else(unknown)
+}
+
+const fn names<T, const N: usize>(table: &[(&'static str, T); N]) -> [&'static str; N] {
+    let mut names = [""; N];
+    let mut index = 0;
+    while index < N {
+        names[index] = table[index].0;
+        index += 1;
+    }
+    names
+}
