@@ -3,11 +3,20 @@
 //! Everything here is in grid coordinates: the cell in column `i` and row `j` covers `i..i + 1` by `j..j + 1`,
 //! and its value stands at its centre. Values are stored row after row, and NaN means no value.
 
+mod blur;
+mod contour;
+mod density;
 pub mod interpolate;
+mod levels;
 
 use std::borrow::Cow;
 
 use crate::diagnostic::{Diagnostic, Result};
+
+pub(crate) use blur::blur_pixels;
+pub use contour::{Contour, ContourOptions, Polygon};
+pub use density::{Density, DensityField};
+pub(crate) use levels::{Rule, extent};
 
 /// Values on a regular grid, owned or borrowed.
 #[derive(Clone, Debug, PartialEq)]

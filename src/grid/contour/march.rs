@@ -1,0 +1,187 @@
+//! Cuts a grid into the segments of its contours, at all levels at once.
+//!
+//! A *square* has the centres of four neighbouring cells as its corners. A border of cells that reach no level
+//! surrounds the grid, so that every ring closes. A cell's *rank* is the number of levels that it reaches, and the
+//! levels that cross a square are those between the least and the greatest rank of its corners.
+
+use std::ops::Range;
+
+use self::Side::{Bottom, Left, Right, Top};
+use crate::grid::Grid;
+use crate::parallel;
+
+/// Cells tested together, with vector instructions, for the common case that no contour passes among them.
+const BATCH: usize = 8;
+
+/// A side of a square.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Top,
+    Right,
+    Bottom,
+    Left,
+}
+
+/// A contour's way through one square, with the region on its left.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Segment {
+    pub from: Side,
+    pub to: Side,
+    /// Where it leaves the square. It enters where another segment ends.
+    pub end: [f64; 2],
+}
+
+/// The ways through a square, by the corners inside the region: 1 top left, 2 top right, 4 bottom left and
+/// 8 bottom right. In a saddle the way that touches the left side is first.
+const WAYS: [&[(Side, Side)]; 16] = [
+    &[],
+    &[(Left, Top)],
+    &[(Top, Right)],
+    &[(Left, Right)],
+    &[(Bottom, Left)],
+    &[(Bottom, Top)],
+    &[(Bottom, Left), (Top, Right)],
+    &[(Bottom, Right)],
+    &[(Right, Bottom)],
+    &[(Left, Top), (Right, Bottom)],
+    &[(Top, Bottom)],
+    &[(Left, Bottom)],
+    &[(Right, Left)],
+    &[(Right, Top)],
+    &[(Top, Left)],
+    &[],
+];
+
+/// For each of the ascending `levels`, its segments in each band of rows, with the squares in reading order.
+pub(super) fn segments(grid: &Grid, levels: &[f64], smooth: bool) -> Vec<Vec<Vec<Segment>>> {
+    let mut by_level = vec![Vec::new(); levels.len()];
+    if grid.values.is_empty() || levels.is_empty() {
+        return by_level;
+    }
+    let marcher = Marcher { grid, levels, smooth };
+    for band in parallel::map(bands(grid.height + 1), 2 * grid.values.len(), |rows| marcher.band(rows)) {
+        for (bands, segments) in by_level.iter_mut().zip(band).filter(|(_, segments)| !segments.is_empty()) {
+            bands.push(segments);
+        }
+    }
+    by_level
+}
+
+/// Splits rows of squares into bands. Each band ranks one row of cells over again, so none is very thin.
+fn bands(rows: usize) -> impl Iterator<Item = Range<usize>> {
+    let size = rows.div_ceil(64).max(32);
+    (0..rows).step_by(size).map(move |start| start..rows.min(start + size))
+}
+
+/// Rows and columns are counted here from the border, so the grid's first cell is at (1, 1).
+struct Marcher<'a> {
+    grid: &'a Grid<'a>,
+    levels: &'a [f64],
+    smooth: bool,
+}
+
+impl Marcher<'_> {
+    /// The segments of each level in the squares whose top corners lie in `rows`.
+    fn band(&self, rows: Range<usize>) -> Vec<Vec<Segment>> {
+        let mut segments = vec![Vec::new(); self.levels.len()];
+        let squares = self.grid.width + 1;
+        let mut upper = vec![0; squares.next_multiple_of(BATCH) + 1];
+        let mut lower = upper.clone();
+        self.rank_row(rows.start, &mut upper);
+        for row in rows {
+            self.rank_row(row + 1, &mut lower);
+            for start in (0..squares).step_by(BATCH) {
+                let (top, bottom) = (&upper[start..][..=BATCH], &lower[start..][..=BATCH]);
+                if all_equal(top, bottom) {
+                    continue;
+                }
+                for i in 0..BATCH {
+                    self.cut([start + i, row], [top[i], top[i + 1], bottom[i], bottom[i + 1]], &mut segments);
+                }
+            }
+            std::mem::swap(&mut upper, &mut lower);
+        }
+        segments
+    }
+
+    fn rank_row(&self, row: usize, ranks: &mut [u32]) {
+        let Grid { width, height, values } = self.grid;
+        if (1..=*height).contains(&row) {
+            rank_all(&values[(row - 1) * width..][..*width], self.levels, &mut ranks[1..=*width]);
+        } else {
+            ranks.fill(0);
+        }
+    }
+
+    /// Adds the segments of every level that crosses one square.
+    #[inline]
+    fn cut(&self, square: [usize; 2], ranks: [u32; 4], segments: &mut [Vec<Segment>]) {
+        let [a, b, c, d] = ranks;
+        for level in a.min(b).min(c).min(d)..a.max(b).max(c).max(d) {
+            let [a, b, c, d] = ranks.map(|rank| usize::from(rank > level));
+            for &(from, to) in WAYS[a | b << 1 | c << 2 | d << 3] {
+                let end = self.crossing(square, to, self.levels[level as usize]);
+                segments[level as usize].push(Segment { from, to, end });
+            }
+        }
+    }
+
+    /// Where `level` crosses a side of a square, in grid coordinates.
+    fn crossing(&self, [column, row]: [usize; 2], side: Side, level: f64) -> [f64; 2] {
+        let first = [column + usize::from(side == Right), row + usize::from(side == Bottom)];
+        let step = [usize::from(matches!(side, Top | Bottom)), usize::from(matches!(side, Left | Right))];
+        let part = match (self.value(first), self.value([first[0] + step[0], first[1] + step[1]])) {
+            (Some(from), Some(to)) if self.smooth => fraction(from, to, level),
+            _ => 0.5,
+        };
+        [0, 1].map(|axis| first[axis] as f64 - 0.5 + step[axis] as f64 * part)
+    }
+
+    /// The value of a cell, unless it is part of the border.
+    fn value(&self, [column, row]: [usize; 2]) -> Option<f64> {
+        let Grid { width, height, values } = self.grid;
+        let (column, row) = (column.wrapping_sub(1), row.wrapping_sub(1));
+        (column < *width && row < *height).then(|| values[row * width + column])
+    }
+}
+
+/// Whether two rows of corners all have one rank. It has no early exit, so that it is vectorised.
+fn all_equal(top: &[u32], bottom: &[u32]) -> bool {
+    let differences = (0..BATCH).fold(0, |bits, i| bits | (top[i] ^ top[i + 1]) | (top[i] ^ bottom[i]));
+    differences | (top[BATCH] ^ bottom[BATCH]) == 0
+}
+
+/// Ranks a row of values, searching the levels only where the rank changes.
+fn rank_all(values: &[f64], levels: &[f64], ranks: &mut [u32]) {
+    let rank_of = |value: f64| levels.partition_point(|&level| level <= value);
+    let (batches, last_values) = values.as_chunks::<BATCH>();
+    let (batch_ranks, last_ranks) = ranks.as_chunks_mut::<BATCH>();
+    let (mut rank, mut low, mut high) = (0, f64::NEG_INFINITY, levels[0]);
+    for (batch, ranks) in batches.iter().zip(batch_ranks) {
+        if batch.iter().fold(true, |same, &value| same & (low <= value) & (value < high)) {
+            *ranks = [rank as u32; BATCH];
+            continue;
+        }
+        *ranks = batch.map(|value| rank_of(value) as u32);
+        rank = ranks[BATCH - 1] as usize;
+        low = if rank == 0 { f64::NEG_INFINITY } else { levels[rank - 1] };
+        high = levels.get(rank).copied().unwrap_or(f64::INFINITY);
+    }
+    for (&value, rank) in last_values.iter().zip(last_ranks) {
+        *rank = rank_of(value) as u32;
+    }
+}
+
+/// How far along the way between two values the level lies, from 0 to 1.
+fn fraction(from: f64, to: f64, level: f64) -> f64 {
+    if (to - from).is_finite() {
+        (level - from) / (to - from)
+    } else if !from.is_finite() {
+        1.0
+    } else if !to.is_finite() {
+        0.0
+    } else {
+        // The difference of the values overflows, and that of their halves cannot.
+        (level / 2.0 - from / 2.0) / (to / 2.0 - from / 2.0)
+    }
+}
