@@ -16,3 +16,4 @@ mod text;
 
 pub use diagnostic::{Diagnostic, Location, Result, Severity};
 pub use limits::Limits;
+pub use source::{FileLoader, Input, Loader};

@@ -37,15 +37,29 @@ pub(crate) enum Shape {
     Grid { width: usize, height: usize },
 }
 
+impl Field {
+    pub fn new(name: &str, column: Column) -> Self {
+        Self { name: name.to_owned(), column, problem: None }
+    }
+}
+
 impl Table {
+    /// The field with exactly this name.
     pub fn field(&self, name: &str) -> Option<&Field> {
         self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// The field with this name, or else the only one whose name differs just in spaces, underscores or letter case.
+    pub fn find(&self, name: &str) -> Option<&Field> {
+        position_of_name(name, self.names()).map(|index| &self.fields[index])
     }
 
     /// The column that a spec asks for by name. Any problem in reading it is raised now.
     pub fn column(&self, name: &str, warnings: &mut Vec<Diagnostic>) -> Result<&Column> {
         let unknown = || Diagnostic::error(format!("the data has no column `{name}`")).suggesting(name, self.names());
-        let field = self.field(name).ok_or_else(unknown)?;
+        // An empty list does not say what its rows would have held, so it has every column.
+        let of_empty_list = || self.fields.first().filter(|_| self.rows == 0 && self.shape == Shape::Values);
+        let field = self.find(name).or_else(of_empty_list).ok_or_else(unknown)?;
         match &field.problem {
             Some(problem) if problem.severity() == Severity::Error => return Err(problem.clone()),
             problem => warnings.extend(problem.clone()),
@@ -53,7 +67,18 @@ impl Table {
         Ok(&field.column)
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.fields.iter().map(|field| field.name.as_str())
     }
+}
+
+/// Where `name` is among `names`: exactly, or else as the only match when spaces, underscores and case are ignored.
+pub(crate) fn position_of_name<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Option<usize> {
+    fn folded(name: &str) -> impl Iterator<Item = char> {
+        name.chars().filter(|&c| !c.is_whitespace() && c != '_').flat_map(char::to_lowercase)
+    }
+    names.clone().position(|known| known == name).or_else(|| {
+        let mut alike = names.enumerate().filter(|(_, known)| folded(known).eq(folded(name)));
+        alike.next().filter(|_| alike.next().is_none()).map(|(index, _)| index)
+    })
 }

@@ -1,0 +1,214 @@
+//! Decides the type of a column, and finds the cells that do not fit it.
+
+use std::sync::Arc;
+
+use super::date::{self, Order};
+use super::words::Word;
+use super::{Decimal, Origin, Typing, missing, number};
+use crate::diagnostic::Diagnostic;
+use crate::source::ColumnType;
+use crate::table::{Categories, Column, Field};
+
+/// One column that is being typed.
+pub(super) struct Cells<'a> {
+    pub typing: &'a Typing<'a>,
+    pub name: &'a str,
+    pub words: &'a [Word<'a>],
+    pub codes: &'a [u32],
+}
+
+/// A column's words, read as one type.
+struct Reading {
+    /// For each word: its value, NaN if it is missing, or nothing if it does not fit.
+    values: Vec<Option<f64>>,
+    /// "a number", for messages.
+    noun: String,
+    column: fn(Arc<Vec<f64>>) -> Column,
+    /// Why the words that do fit may have been misread.
+    doubt: Option<Diagnostic>,
+}
+
+impl Cells<'_> {
+    pub fn typed(&self, wanted: Option<&ColumnType>) -> Field {
+        let reading = match wanted {
+            None => self.detect(),
+            Some(ColumnType::Number) => Some(self.as_numbers(self.unit())),
+            Some(ColumnType::Date) => Some(self.as_dates(|text| date::month(text).or_else(|| date::compact(text)))),
+            Some(ColumnType::DatePattern(pattern)) => Some(self.as_pattern(pattern)),
+            Some(ColumnType::Boolean) => {
+                Some(self.as_booleans(&["true", "t", "yes", "y", "1"], &["false", "f", "no", "n", "0"]))
+            }
+            Some(ColumnType::Text) => None,
+        };
+        reading.map_or_else(|| self.text_field(wanted.is_some()), |reading| self.field(reading, wanted.is_some()))
+    }
+
+    /// The reading that the cells suggest, or nothing for text.
+    fn detect(&self) -> Option<Reading> {
+        let booleans =
+            || Some(self.as_booleans(&["true"], &["false"])).filter(|reading| !reading.values.contains(&None));
+        let fitting = |reading: Option<Reading>| reading.filter(|reading| self.suggests(reading));
+        let all_strings = !self.words.iter().any(|word| word.is_literal);
+        match self.typing.origin {
+            Origin::Inline if all_strings && !self.texts().all(|text| text.ends_with("Infinity")) => {
+                let dates = self.read("a date", Column::Date, |word| date::iso(&word.text));
+                fitting(Some(dates).filter(|_| self.texts().all(|text| text.starts_with(|c: char| c.is_ascii_digit()))))
+            }
+            Origin::Json if all_strings && self.texts().any(is_zero_padded) => None,
+            _ if self.texts().all(|text| self.is_marker(text)) => Some(self.as_numbers(None)),
+            origin => fitting(Some(self.as_numbers(None)))
+                .or_else(|| {
+                    fitting(Some(self.as_dates(|text| date::month(text).filter(|_| origin == Origin::Delimited))))
+                })
+                .or_else(|| fitting(booleans())),
+        }
+    }
+
+    /// Whether any words that do not fit are strays, rather than the sign of a column of text.
+    fn suggests(&self, reading: &Reading) -> bool {
+        let fits = |value: &Option<f64>| value.is_some_and(f64::is_finite);
+        let fitting_words = reading.values.iter().filter(|value| fits(value)).count();
+        let stray_words = reading.values.iter().filter(|value| value.is_none()).count();
+        if stray_words == 0 || fitting_words == 0 {
+            return stray_words == 0 && self.texts().any(|text| !missing::is_gap(text));
+        }
+        let (fitting, strays) = (self.rows(reading, fits), self.rows(reading, Option::is_none));
+        fitting >= 4 * strays || (fitting >= strays && stray_words <= 3) || (stray_words == 1 && fitting_words >= 3)
+    }
+
+    fn rows(&self, reading: &Reading, test: impl Fn(&Option<f64>) -> bool) -> usize {
+        self.codes.iter().filter(|&&code| reading.values.get(code as usize).is_some_and(&test)).count()
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &str> {
+        self.words.iter().map(|word| word.text.trim())
+    }
+
+    fn is_marker(&self, text: &str) -> bool {
+        missing::is_marker(text) || self.typing.missing.matches(text)
+    }
+
+    fn read(
+        &self,
+        noun: &str,
+        column: fn(Arc<Vec<f64>>) -> Column,
+        parse: impl Fn(&Word) -> Option<f64> + Sync,
+    ) -> Reading {
+        let value = |word: &Word| if self.typing.is_gap(word.text.trim()) { Some(f64::NAN) } else { parse(word) };
+        let values = crate::parallel::map(self.words, self.words.len() * 50, value);
+        Reading { values, noun: noun.to_owned(), column, doubt: None }
+    }
+
+    fn as_booleans(&self, yes: &[&str], no: &[&str]) -> Reading {
+        self.read("`true` or `false`", Column::Bool, |word| {
+            let among = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(word.text.trim()));
+            if among(yes) { Some(1.0) } else { among(no).then_some(0.0) }
+        })
+    }
+
+    fn as_numbers(&self, unit: Option<&str>) -> Reading {
+        let with_mark = |mark| {
+            self.read("a number", Column::Number, |word| {
+                let text = word.text.trim();
+                let text = unit.and_then(|_| number::split_unit(text)).map_or(text, |(number, _)| number);
+                number::spelled(text, if word.is_literal { b'.' } else { mark })
+            })
+        };
+        let reading = match self.typing.decimal {
+            Decimal::Given(mark) => with_mark(mark),
+            _ if !self.texts().any(|text| text.contains([',', '.'])) => with_mark(b'.'),
+            likely => match (self.better(with_mark(b'.'), with_mark(b',')), likely) {
+                (Ok(reading), _) | (Err((_, reading, _)), Decimal::Likely(b',')) => reading,
+                (Err((reading, ..)), Decimal::Likely(_)) => reading,
+                (Err((reading, _, word)), _) => Reading { doubt: Some(self.unclear_decimal(word)), ..reading },
+            },
+        };
+        reading.without(&self.typing.missing.numbers)
+    }
+
+    fn as_dates(&self, other_spelling: impl Fn(&str) -> Option<f64> + Sync) -> Reading {
+        let in_order = |order| {
+            self.read("a date", Column::Date, |word| {
+                date::spelled(word.text.trim(), order).or_else(|| other_spelling(word.text.trim()))
+            })
+        };
+        let reading = match self.better(in_order(Order::DayFirst), in_order(Order::MonthFirst)) {
+            Ok(reading) => reading,
+            // Nobody writes the month first with points.
+            Err((day_first, _, word)) if self.words[word].text.bytes().take(3).any(|byte| byte == b'.') => day_first,
+            Err((day_first, _, word)) => Reading { doubt: Some(self.unclear_order(word)), ..day_first },
+        };
+        reading.without(&self.typing.missing.dates)
+    }
+
+    fn as_pattern(&self, pattern: &str) -> Reading {
+        let noun = format!("a date like `{pattern}`");
+        self.read(&noun, Column::Date, |word| date::by_pattern(word.text.trim(), pattern))
+            .without(&self.typing.missing.dates)
+    }
+
+    /// The reading that more words fit. A tie gives back both, with the first word on which they differ.
+    fn better(&self, first: Reading, second: Reading) -> Result<Reading, (Reading, Reading, usize)> {
+        let strays = |reading: &Reading| reading.values.iter().filter(|value| value.is_none()).count();
+        let differ = |(a, b): (&Option<f64>, &Option<f64>)| a.zip(*b).is_some_and(|(a, b)| a.to_bits() != b.to_bits());
+        match first.values.iter().zip(&second.values).position(differ) {
+            Some(word) if strays(&first) == strays(&second) => Err((first, second, word)),
+            _ => Ok(if strays(&second) < strays(&first) { second } else { first }),
+        }
+    }
+
+    /// The unit, if every cell is a number with the same one.
+    fn unit(&self) -> Option<&str> {
+        let unit_of =
+            |text| number::split_unit(text).filter(|(number, _)| number::is_number(number)).map(|(_, unit)| unit);
+        let mut units = self.texts().filter(|text| !self.typing.is_gap(text)).map(unit_of);
+        let first = units.next()??;
+        units.all(|unit| unit == Some(first)).then_some(first)
+    }
+
+    fn field(&self, reading: Reading, type_is_given: bool) -> Field {
+        let stray = reading.values.iter().position(Option::is_none);
+        let problem = stray
+            .map(|word| self.stray(word, &reading.noun, self.rows(&reading, Option::is_none), type_is_given))
+            .or(reading.doubt);
+        let value = |&code: &u32| reading.values.get(code as usize).copied().flatten().unwrap_or(f64::NAN);
+        let column = (reading.column)(Arc::new(self.codes.iter().map(value).collect()));
+        Field { problem, ..Field::new(self.name, column) }
+    }
+
+    fn text_field(&self, type_is_given: bool) -> Field {
+        // Among other codes of two capitals, `NA` is Namibia or North America.
+        let is_code = |text: &str| text.len() == 2 && text.bytes().all(|byte| byte.is_ascii_uppercase());
+        let all_codes = self.texts().all(|text| is_code(text) || self.is_marker(text));
+        let has_markers = self.typing.origin == Origin::Delimited && !type_is_given;
+        let mut names = Vec::new();
+        let mut code_of = |word: &Word| {
+            let text = &*word.text;
+            if self.typing.missing.matches(text)
+                || (has_markers && missing::is_marker(text) && !(all_codes && is_code(text)))
+            {
+                return Categories::MISSING;
+            }
+            names.push(text.into());
+            names.len() as u32 - 1
+        };
+        let renumbered: Vec<u32> = self.words.iter().map(&mut code_of).collect();
+        let codes =
+            self.codes.iter().map(|&code| renumbered.get(code as usize).copied().unwrap_or(Categories::MISSING));
+        let column = Column::Text(Arc::new(Categories { codes: codes.collect(), names }));
+        let unit = if type_is_given || self.typing.origin == Origin::Inline { None } else { self.unit() };
+        Field { problem: unit.map(|unit| self.has_unit(unit)), ..Field::new(self.name, column) }
+    }
+}
+
+impl Reading {
+    fn without(mut self, unwanted: &[f64]) -> Self {
+        self.values.iter_mut().flatten().filter(|value| unwanted.contains(value)).for_each(|value| *value = f64::NAN);
+        self
+    }
+}
+
+/// Codes such as `01001` are quoted in JSON so that they are not numbers.
+fn is_zero_padded(text: &str) -> bool {
+    text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit())
+}

@@ -1,0 +1,73 @@
+//! The values that mean no data.
+
+use super::{date, number};
+use crate::table::Value;
+
+/// Whether a word means no data even among other words.
+pub fn is_marker(text: &str) -> bool {
+    matches!(text, "" | "NA" | "N/A" | "n/a" | "NaN" | "nan" | "null" | "NULL" | "#N/A" | "<NA>" | "\\N")
+}
+
+/// Whether a word means no data among numbers or dates.
+pub fn is_gap(text: &str) -> bool {
+    const WORDS: [&str; 10] = ["na", "n/a", "n.a.", "nan", "-nan", "nat", "null", "nil", "none", "missing"];
+    is_marker(text)
+        || matches!(text, "-" | "--" | "–" | "—" | "." | ".." | "?")
+        || WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Whether a word is what a spreadsheet shows for a formula that failed.
+pub fn is_spreadsheet_error(text: &str) -> bool {
+    matches!(text, "#N/A" | "#DIV/0!" | "#VALUE!" | "#REF!" | "#NAME?" | "#NUM!" | "#NULL!")
+}
+
+/// The values of the source key `missing`.
+#[derive(Default)]
+pub struct Missing {
+    words: Vec<String>,
+    pub numbers: Vec<f64>,
+    pub dates: Vec<f64>,
+}
+
+impl Missing {
+    pub fn new(values: &[Value]) -> Self {
+        let mut missing = Self::default();
+        for value in values {
+            match value {
+                Value::Null => {}
+                Value::Bool(flag) => missing.words.push(flag.to_string()),
+                Value::Number(number) => missing.numbers.push(*number),
+                Value::Date(date) => missing.dates.push(*date),
+                Value::Text(text) => {
+                    missing.words.push(text.trim().to_owned());
+                    missing.numbers.extend(number::spelled(text.trim(), b'.'));
+                    missing.dates.extend(date::iso(text));
+                }
+            }
+        }
+        missing
+    }
+
+    /// Adds the numbers as a file of 32-bit floats holds them, where 1e20 is 100000002004087730000.
+    pub fn round_to_single_precision(&mut self) {
+        let rounded: Vec<f64> = self.numbers.iter().map(|&number| f64::from(number as f32)).collect();
+        self.numbers.extend(rounded);
+    }
+
+    pub fn has_word(&self, text: &str) -> bool {
+        self.words.iter().any(|word| word == text)
+    }
+
+    /// Whether a cell is one of the values, whatever the type of its column.
+    pub fn matches(&self, text: &str) -> bool {
+        self.has_word(text)
+            || (!self.numbers.is_empty() && number::plain(text).is_some_and(|number| self.numbers.contains(&number)))
+    }
+}
+
+/// Turns the `unwanted` among `values` into NaN.
+pub fn blank_out(values: &mut [f64], unwanted: &[f64]) {
+    for &unwanted in unwanted {
+        values.iter_mut().for_each(|value| *value = if *value == unwanted { f64::NAN } else { *value });
+    }
+}

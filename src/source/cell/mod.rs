@@ -1,0 +1,14 @@
+//! From the cells of any format to typed columns.
+
+pub(super) mod date;
+mod detect;
+pub(super) mod missing;
+pub(super) mod number;
+mod problem;
+#[cfg(test)]
+mod tests;
+mod typing;
+mod words;
+
+pub(super) use typing::{Decimal, Origin, Typing};
+pub(super) use words::{Dictionary, Words};

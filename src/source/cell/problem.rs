@@ -1,0 +1,81 @@
+//! What is said about a column whose cells do not fit its type, or can be read in two ways.
+
+use super::Origin;
+use super::date::{self, Order};
+use super::detect::Cells;
+use super::words::Word;
+use crate::diagnostic::{Diagnostic, count};
+
+impl Cells<'_> {
+    pub fn stray(&self, word: usize, noun: &str, rows: usize, type_is_given: bool) -> Diagnostic {
+        let (name, text) = (self.name, self.shown(word));
+        let others = match rows.saturating_sub(1) {
+            0 => String::new(),
+            others => format!(" (and {} like it)", count(others, "more cell")),
+        };
+        let otherwise = match self.typing.origin {
+            _ if type_is_given => "check `types`".to_owned(),
+            Origin::Inline if self.words.iter().any(|word| word.is_literal) => {
+                "put every value in quotes for categories".to_owned()
+            }
+            _ => format!("set `types: {{{name}: text}}` for categories"),
+        };
+        let error = Diagnostic::error(format!("`{text}` in column `{name}` is not {noun}{others}"));
+        self.at_word(
+            error.with_hint(format!("correct it, set `missing: {text:?}` if it means no data, or {otherwise}")),
+            word,
+        )
+    }
+
+    pub fn unclear_decimal(&self, word: usize) -> Diagnostic {
+        let (name, text) = (self.name, self.shown(word));
+        let diagnostic = if text.contains(',') {
+            Diagnostic::error(format!("the comma of `{text}` in column `{name}` may mark decimals or thousands"))
+        } else {
+            Diagnostic::warning(format!(
+                "the point of `{text}` in column `{name}` is taken to mark decimals, not thousands"
+            ))
+        };
+        self.at_word(diagnostic.with_hint("set `decimal: \".\"` or `decimal: \",\"`"), word)
+    }
+
+    pub fn unclear_order(&self, word: usize) -> Diagnostic {
+        let (name, text) = (self.name, self.shown(word));
+        let pattern = |order| date::pattern_for(self.words[word].text.trim(), order);
+        let (day_first, month_first) = (pattern(Order::DayFirst), pattern(Order::MonthFirst));
+        let error =
+            Diagnostic::error(format!("dates like `{text}` in column `{name}` may have the day or the month first"));
+        self.at_word(
+            error.with_hint(format!(
+                "set `types: {{{name}: \"{day_first}\"}}` or `types: {{{name}: \"{month_first}\"}}`"
+            )),
+            word,
+        )
+    }
+
+    pub fn has_unit(&self, unit: &str) -> Diagnostic {
+        let name = self.name;
+        let warning = Diagnostic::warning(format!(
+            "column `{name}` is read as text, because its numbers carry the unit `{unit}`"
+        ));
+        self.at_word(
+            warning
+                .with_hint(format!("set `types: {{{name}: number}}` to drop the unit, or `types: {{{name}: text}}`")),
+            0,
+        )
+    }
+
+    /// A word, short and on one line.
+    fn shown(&self, word: usize) -> String {
+        self.words[word].text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect()
+    }
+
+    fn at_word(&self, diagnostic: Diagnostic, word: usize) -> Diagnostic {
+        match (self.typing.document, &self.words[word]) {
+            (Some(document), Word { text, offset: Some(offset), .. }) => {
+                document.locate(diagnostic, *offset, text.len())
+            }
+            _ => diagnostic,
+        }
+    }
+}

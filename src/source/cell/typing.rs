@@ -1,0 +1,68 @@
+//! The rules by which the columns of one source get their types.
+
+use std::sync::Arc;
+
+use super::detect::Cells;
+use super::missing::{self, Missing};
+use super::words::Words;
+use crate::source::{ColumnType, Document, ReadOptions};
+use crate::table::{Column, Field};
+
+/// Where cells come from, which says how far a string may be taken for something else.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// Everything is a string.
+    Delimited,
+    /// Strings may hold numbers and dates, but need not stand in for `null`.
+    Json,
+    /// Strings are meant as strings, except for ISO dates.
+    Inline,
+}
+
+/// What is known of a file's decimal mark, `.` or `,`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Decimal {
+    Given(u8),
+    /// It holds for a column whose own cells do not show otherwise.
+    Likely(u8),
+    Unknown,
+}
+
+/// The rules for typing the columns of one source.
+pub struct Typing<'a> {
+    pub(super) origin: Origin,
+    pub(super) document: Option<Document<'a>>,
+    pub missing: Missing,
+    pub decimal: Decimal,
+}
+
+impl<'a> Typing<'a> {
+    pub(in crate::source) fn new(origin: Origin, document: Option<Document<'a>>, options: &ReadOptions) -> Self {
+        Self { origin, document, missing: Missing::new(&options.missing), decimal: Decimal::Likely(b'.') }
+    }
+
+    /// The field for cells that were all numbers.
+    pub fn numbers(&self, name: &str, mut values: Vec<f64>, wanted: Option<&ColumnType>) -> Field {
+        missing::blank_out(&mut values, &self.missing.numbers);
+        match wanted {
+            None | Some(ColumnType::Number) => Field::new(name, Column::Number(Arc::new(values))),
+            _ => self.words(name, Words::from_numbers(&values), wanted),
+        }
+    }
+
+    /// The field for cells that were all dates.
+    pub fn dates(&self, name: &str, mut values: Vec<f64>) -> Field {
+        missing::blank_out(&mut values, &self.missing.dates);
+        Field::new(name, Column::Date(Arc::new(values)))
+    }
+
+    /// The field for any cells, of the `wanted` type or the one that they suggest.
+    pub fn words(&self, name: &str, words: Words, wanted: Option<&ColumnType>) -> Field {
+        Cells { typing: self, name, words: &words.dictionary.words, codes: &words.codes }.typed(wanted)
+    }
+
+    /// Whether a cell means no data among numbers or dates.
+    pub fn is_gap(&self, text: &str) -> bool {
+        missing::is_gap(text) || self.missing.matches(text)
+    }
+}

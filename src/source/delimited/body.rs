@@ -1,0 +1,250 @@
+//! Reads the rows of a file into columns, in chunks that can run in parallel.
+
+use std::ops::Range;
+
+use super::buffer::{Buffer, Gathered, Lane, Plan};
+use super::cursor::{Cursor, Delimiter, Dialect, NO_BYTE, OpenQuote, next_line};
+use crate::diagnostic::{Diagnostic, Result, count};
+use crate::limits::{Limit, Limits};
+use crate::parallel;
+use crate::source::Document;
+use crate::source::cell::{Decimal, Dictionary, Typing, date, number};
+use crate::table::Categories;
+
+pub(super) const CHUNK_BYTES: usize = 1 << 18;
+
+pub(super) struct Columns<'a> {
+    pub columns: Vec<Gathered<'a>>,
+    pub rows: usize,
+    /// Rows of bare delimiters were left out.
+    pub had_empty_rows: bool,
+}
+
+/// The part of a file that holds the data.
+#[derive(Clone, Copy)]
+pub(super) struct Body<'a> {
+    pub document: Document<'a>,
+    pub dialect: Dialect<'a>,
+    pub typing: &'a Typing<'a>,
+    pub limits: &'a Limits,
+    pub start: usize,
+    /// Cells in a row.
+    pub width: usize,
+    /// All cells go into one column, row after row.
+    pub is_matrix: bool,
+    pub keeps_empty_rows: bool,
+}
+
+/// What came of one chunk.
+struct Part<'a> {
+    rows: usize,
+    end: usize,
+    had_empty_rows: bool,
+    /// For each column, its words, or nothing if its lane gave up.
+    dictionaries: Vec<Option<Dictionary<'a>>>,
+}
+
+/// Placing a fault takes a pass over the file, so only the one that counts is placed.
+enum Fault {
+    OpenQuote(usize),
+    RowLength { start: usize },
+}
+
+impl From<OpenQuote> for Fault {
+    fn from(OpenQuote(offset): OpenQuote) -> Self {
+        Self::OpenQuote(offset)
+    }
+}
+
+impl<'a> Body<'a> {
+    pub fn read(&self, plans: &[Plan]) -> Result<Columns<'a>> {
+        // Chunks are cut at line ends. Should one of those be inside quotes, a single chunk is always right.
+        match self.read_chunks(plans, CHUNK_BYTES.max(self.width * 1024))? {
+            Some(columns) => Ok(columns),
+            None => Ok(self.read_chunks(plans, usize::MAX)?.expect("a single chunk ends where the text does")),
+        }
+    }
+
+    fn read_chunks(&self, plans: &[Plan], chunk_bytes: usize) -> Result<Option<Columns<'a>>> {
+        let text = self.document.text;
+        let chunks = cut(text, self.start, chunk_bytes);
+        let cells_in_row = if self.is_matrix { self.width } else { 1 };
+        let lines =
+            |chunk: &Range<usize>| memchr::memchr_iter(b'\n', &text.as_bytes()[chunk.start..chunk.end - 1]).count() + 1;
+        let sizes = parallel::map(&chunks, text.len() / 16, |chunk| lines(chunk) * cells_in_row);
+        let size: usize = sizes.iter().sum();
+        self.limits.check(Limit::DataBytes, size as f64 * plans.len() as f64 * 8.0)?;
+
+        // Each chunk writes straight into its part of the columns, which has room for a row on every line.
+        let mut buffers: Vec<Buffer> = plans.iter().map(|&plan| Buffer::new(plan, size)).collect();
+        let mut lanes: Vec<Lane> = buffers.iter_mut().map(Buffer::lane).collect();
+        let shares: Vec<Vec<Lane>> =
+            sizes.iter().map(|&size| lanes.iter_mut().map(|lane| lane.split_off(size)).collect()).collect();
+        let results =
+            parallel::map(chunks.iter().zip(shares), text.len(), |(chunk, lanes)| self.read_chunk(chunk, lanes));
+
+        let mut columns = Columns { columns: Vec::new(), rows: 0, had_empty_rows: false };
+        let mut written_at = 0;
+        for ((result, chunk), size) in results.into_iter().zip(&chunks).zip(sizes) {
+            let part = result.map_err(|fault| self.explain(&fault))?;
+            if part.end != chunk.end {
+                return Ok(None);
+            }
+            let written = written_at..written_at + part.rows * cells_in_row;
+            for (buffer, dictionary) in buffers.iter_mut().zip(part.dictionaries) {
+                buffer.keep(written.clone(), dictionary);
+            }
+            written_at += size;
+            columns.rows += part.rows;
+            columns.had_empty_rows |= part.had_empty_rows;
+        }
+        columns.columns = buffers.into_iter().map(Buffer::finish).collect();
+        Ok(Some(columns))
+    }
+
+    fn read_chunk(&self, chunk: &Range<usize>, mut lanes: Vec<Lane<'_, 'a>>) -> Result<Part<'a>, Fault> {
+        let mut cursor = Cursor::new(self.document.text, self.dialect, chunk.start);
+        let mark = self.plain_mark();
+        // Without a mark between cells there is no telling which one a short row lacks.
+        let rows_may_be_short = !self.is_matrix && self.dialect.delimiter != Delimiter::Blanks;
+        let (mut rows, mut had_empty_rows) = (0, false);
+        while cursor.start_row(chunk.end) {
+            if !self.keeps_empty_rows && cursor.skip_empty_row() {
+                had_empty_rows = true;
+                continue;
+            }
+            let start = cursor.at;
+            let mut is_short = false;
+            if self.is_matrix {
+                for index in rows * self.width..(rows + 1) * self.width {
+                    is_short = !cursor.in_row;
+                    self.read_cell(&mut cursor, &mut lanes[0], index, mark)?;
+                }
+            } else {
+                for lane in &mut lanes {
+                    is_short = !cursor.in_row;
+                    self.read_cell(&mut cursor, lane, rows, mark)?;
+                }
+            }
+            if (is_short && !rows_may_be_short)
+                || (cursor.in_row && cursor.cells()?.iter().any(|cell| !cell.text.is_empty()))
+            {
+                return Err(Fault::RowLength { start });
+            }
+            rows += 1;
+        }
+        let dictionaries = lanes.into_iter().map(|lane| (lane.plan != Plan::Skip).then_some(lane.dictionary)).collect();
+        Ok(Part { rows, end: cursor.at, had_empty_rows, dictionaries })
+    }
+
+    /// The decimal mark that plain numbers can be trusted to have.
+    fn plain_mark(&self) -> u8 {
+        match (self.typing.decimal, self.dialect.delimiter) {
+            (Decimal::Given(mark) | Decimal::Likely(mark), Delimiter::Mark(delimiter))
+                if delimiter.as_bytes()[0] == mark =>
+            {
+                NO_BYTE
+            }
+            (Decimal::Given(mark) | Decimal::Likely(mark), _) => mark,
+            // Semicolons come from the countries where `1.234` is over a thousand.
+            (Decimal::Unknown, Delimiter::Mark(";" | ".")) => NO_BYTE,
+            (Decimal::Unknown, _) => b'.',
+        }
+    }
+
+    #[inline(always)]
+    fn read_cell(
+        &self,
+        cursor: &mut Cursor<'a>,
+        lane: &mut Lane<'_, 'a>,
+        index: usize,
+        mark: u8,
+    ) -> Result<(), OpenQuote> {
+        if lane.plan == Plan::Numbers
+            && let Some(number) = if cursor.in_row { cursor.number(mark) } else { Some(f64::NAN) }
+        {
+            lane.values[index] = number;
+            return Ok(());
+        }
+        self.read_other_cell(cursor, lane, index, mark)
+    }
+
+    #[inline(never)]
+    fn read_other_cell(
+        &self,
+        cursor: &mut Cursor<'a>,
+        lane: &mut Lane<'_, 'a>,
+        index: usize,
+        mark: u8,
+    ) -> Result<(), OpenQuote> {
+        let cell = if cursor.in_row { Some(cursor.cell()?).filter(|cell| !cell.text.is_empty()) } else { None };
+        let value = match (lane.plan, cell) {
+            (Plan::Skip, _) => return Ok(()),
+            (Plan::Words, cell) => {
+                lane.codes[index] =
+                    cell.map_or(Categories::MISSING, |cell| lane.dictionary.code(cell.text, Some(cell.offset)));
+                return Ok(());
+            }
+            (_, None) => Some(f64::NAN),
+            (Plan::Numbers, Some(cell)) if self.typing.is_gap(&cell.text) => Some(f64::NAN),
+            (Plan::Numbers, Some(cell)) => match self.typing.decimal {
+                Decimal::Given(mark) | Decimal::Likely(mark) => number::spelled(&cell.text, mark),
+                Decimal::Unknown => number::plain(&cell.text).filter(|_| mark == b'.' || !cell.text.contains('.')),
+            },
+            (Plan::IsoDates, Some(cell)) => {
+                date::iso(&cell.text).or_else(|| self.typing.is_gap(&cell.text).then_some(f64::NAN))
+            }
+        };
+        match value {
+            Some(value) => lane.values[index] = value,
+            None => lane.plan = Plan::Skip,
+        }
+        Ok(())
+    }
+
+    fn explain(&self, fault: &Fault) -> Diagnostic {
+        match *fault {
+            Fault::OpenQuote(offset) => {
+                let error = Diagnostic::error("this quote is never closed")
+                    .with_hint("close it; a quote inside quotes is written twice");
+                self.document.locate(error, offset, 1)
+            }
+            Fault::RowLength { start } => {
+                let mut cursor = Cursor::new(self.document.text, self.dialect, start);
+                cursor.in_row = true;
+                let cells = cursor.cells().unwrap_or_default();
+                let (found, width) = (cells.len(), self.width);
+                let error = if self.is_matrix {
+                    Diagnostic::error(format!(
+                        "this row has {}, but the grid's other rows have {width}",
+                        count(found, "value")
+                    ))
+                } else {
+                    Diagnostic::error(format!(
+                        "this row has {}, but the table has {}",
+                        count(found, "cell"),
+                        count(width, "column")
+                    ))
+                };
+                let hint = if found < width {
+                    "write `NA` where a value is missing"
+                } else {
+                    "put quotes around a cell that holds the delimiter, or set `delimiter` or `skip`"
+                };
+                let offset = cells.get(width).map_or(start, |cell| cell.offset);
+                self.document.locate(error.with_hint(hint), offset, cursor.at - offset)
+            }
+        }
+    }
+}
+
+/// Ranges of whole lines from `start` to the end, each of `size` bytes or a little more.
+fn cut(text: &str, mut start: usize, size: usize) -> Vec<Range<usize>> {
+    let mut chunks = Vec::new();
+    while start < text.len() {
+        let end = next_line(text, start.saturating_add(size).min(text.len()));
+        chunks.push(start..end);
+        start = end;
+    }
+    chunks
+}

@@ -1,0 +1,210 @@
+//! Finds the header, and where the data starts, below any titles.
+
+use std::collections::{HashMap, HashSet};
+
+use super::cursor::{Cell, Cursor, Delimiter};
+use super::sample::{Row, Sample};
+use crate::diagnostic::Diagnostic;
+use crate::source::cell::{Typing, missing, number};
+use crate::source::{Document, Format, ReadOptions};
+use crate::table::Shape;
+
+/// What the rows of a file are.
+pub(super) enum Layout {
+    Table { names: Vec<String>, shape: Shape },
+    Matrix { width: usize },
+}
+
+/// The top of a file, for finding its layout.
+pub(super) struct Top<'a> {
+    pub document: Document<'a>,
+    pub sample: &'a Sample<'a>,
+    pub typing: &'a Typing<'a>,
+    pub options: &'a ReadOptions,
+    /// The offset of the first line that `skip` leaves.
+    pub start: usize,
+}
+
+impl Top<'_> {
+    /// The layout, and the offset at which the data starts. The sample must have a row.
+    pub fn layout(&self, format: Format, warnings: &mut Vec<Diagnostic>) -> (Layout, usize) {
+        let value_columns = self.value_columns();
+        let titles = if self.options.skip.is_some() { 0 } else { self.titles(&value_columns) };
+        let rows = &self.sample.rows[titles..];
+        if self.options.header.unwrap_or_else(|| self.is_header(rows)) {
+            warnings.extend(self.doubt_header(&rows[0]));
+            let units = rows.get(1).filter(|row| is_units(row, &value_columns));
+            warnings.extend(units.and_then(|row| self.warn_of_units(row)));
+            return (Layout::Table { names: self.names(rows), shape: Shape::Records }, units.unwrap_or(&rows[0]).end);
+        }
+        let start = if titles == 0 { self.start } else { rows[0].start };
+        let layout = match self.commented_header(rows) {
+            Some(names) => Layout::Table { names, shape: Shape::Records },
+            None => self.headerless(rows, format),
+        };
+        (layout, start)
+    }
+
+    /// The columns that mostly hold numbers or dates, judged by the later rows.
+    fn value_columns(&self) -> Vec<usize> {
+        let rows = &self.sample.rows[self.sample.rows.len() / 2..];
+        let holds_values = |&column: &usize| {
+            let filled =
+                rows.iter().filter(|row| row.cells.get(column).is_some_and(|cell| !self.typing.is_gap(&cell.text)));
+            let values = rows.iter().filter(|row| row.is_value.get(column) == Some(&true)).count();
+            values > 0 && 2 * values >= filled.count()
+        };
+        (0..self.sample.width()).filter(holds_values).collect()
+    }
+
+    /// The number of rows above the header, or above the data if there is no header.
+    fn titles(&self, value_columns: &[usize]) -> usize {
+        let (rows, width) = (&self.sample.rows, self.sample.width());
+        let data = rows.iter().position(|row| self.is_data(row, width, value_columns));
+        let columns = rows[data.unwrap_or(0)..].iter().map(Row::filled).max().unwrap_or(0).min(width);
+        // A header often leaves out the name of the first column.
+        let names =
+            |row: &Row| row.filled() + usize::from(row.cells[0].text.is_empty() && row.filled() + 1 == row.cells.len());
+        let is_wide = |row: &Row| 2 * names(row) > columns;
+        let Some(data) = data else { return rows.iter().position(is_wide).unwrap_or(0) };
+        let mut candidates = (0..data).rev().filter(|&index| is_wide(&rows[index]));
+        let header = if self.sample.dialect.delimiter == Delimiter::Blanks {
+            // Here a title has a cell for each word, so the header is the last line with a name for each column.
+            let fits = |row: &Row| row.cells.len() == width || self.has_row_names(row, &rows[data..]);
+            candidates.find(|&index| fits(&rows[index]) && (index == 0 || !rows[index].texts().all(is_aside)))
+        } else {
+            candidates.max_by_key(|&index| names(&rows[index]).min(width))
+        };
+        header.unwrap_or(data)
+    }
+
+    fn is_data(&self, row: &Row, width: usize, value_columns: &[usize]) -> bool {
+        let values = value_columns.iter().filter(|&&column| row.is_value.get(column) == Some(&true)).count();
+        let has_no_words = || (0..row.cells.len()).all(|column| !self.is_word(row, column));
+        (row.cells.len() >= width && 2 * values > value_columns.len()) || (row.cells.len() > 1 && has_no_words())
+    }
+
+    fn is_word(&self, row: &Row, column: usize) -> bool {
+        row.cells.get(column).is_some_and(|cell| !row.is_value[column] && !self.typing.is_gap(&cell.text))
+    }
+
+    fn is_header(&self, rows: &[Row]) -> bool {
+        let first = &rows[0];
+        let words: Vec<usize> = (0..first.cells.len()).filter(|&column| self.is_word(first, column)).collect();
+        match words[..] {
+            // Years or numbers as names, over a first column that has none.
+            [] => {
+                first.cells[0].text.is_empty()
+                    && (rows.get(1).is_some_and(|row| self.is_word(row, 0)) || is_numbered(first))
+            }
+            // One stray word in a matrix, to be reported with its place.
+            [column] if column > 0 && first.values() > 1 => false,
+            _ => true,
+        }
+    }
+
+    /// Names are seldom fractions, so such a header may be the first row of data.
+    fn doubt_header(&self, header: &Row) -> Option<Diagnostic> {
+        let cell =
+            header.cells.iter().find(|cell| number::plain(&cell.text).is_some_and(|number| number.fract() != 0.0));
+        let cell = cell.filter(|_| self.options.header.is_none())?;
+        let warning =
+            Diagnostic::warning(format!("this line is taken for the header, though it has the number `{}`", cell.text));
+        Some(self.document.locate(
+            warning.with_hint("set `header: true` or `header: false`"),
+            cell.offset,
+            cell.text.len(),
+        ))
+    }
+
+    /// Nothing is lost with a row of dashes.
+    fn warn_of_units(&self, row: &Row) -> Option<Diagnostic> {
+        let warning = Diagnostic::warning("this line is taken for the units of the columns, and left out")
+            .with_hint("make it a comment by starting it with `# `");
+        row.texts()
+            .any(|text| text.contains(char::is_alphanumeric))
+            .then(|| self.document.locate(warning, row.start, row.end - row.start))
+    }
+
+    fn names(&self, rows: &[Row]) -> Vec<String> {
+        let unnamed = self.has_row_names(&rows[0], &rows[1..]).then_some("");
+        distinct(unnamed.into_iter().chain(rows[0].texts()))
+    }
+
+    /// R writes a quoted name before each row, and nothing above those names.
+    fn has_row_names(&self, header: &Row, rows: &[Row]) -> bool {
+        let is_quoted = |row: &Row| self.document.text[row.start..].starts_with('"');
+        let has_name = |row: &Row| is_quoted(row) && row.cells.len() == header.cells.len() + 1;
+        is_quoted(header) && rows.iter().all(has_name) && rows.iter().any(|row| row.texts().last() != Some(""))
+    }
+
+    /// The names in a comment like `# x y z` just above the data, as NumPy and gnuplot have them.
+    fn commented_header(&self, rows: &[Row]) -> Option<Vec<String>> {
+        let width = self.sample.width();
+        let line = self.document.text[self.start..rows[0].start].trim_end().lines().next_back()?.strip_prefix('#')?;
+        let mut cursor = Cursor::new(line, self.sample.dialect, 0);
+        let cells = cursor.start_row(line.len()).then(|| cursor.cells().ok())??;
+        let is_name = |text: &str| text.starts_with(char::is_alphabetic) && !text.ends_with(':');
+        // Over a small square matrix, a remark may have as many words by chance.
+        let is_long = self.sample.dialect.delimiter != Delimiter::Blanks || rows.len() > width;
+        let fits = width > 1 && cells.len() == width && is_long && cells.iter().all(|cell| is_name(&cell.text));
+        (fits && self.options.header.is_none()).then(|| distinct(cells.iter().map(|cell| &*cell.text)))
+    }
+
+    fn headerless(&self, rows: &[Row], format: Format) -> Layout {
+        let width = self.sample.width();
+        let is_number = |row: &Row, column: usize| {
+            row.cells.get(column).is_none_or(|Cell { text, .. }| number::is_number(text) || self.typing.is_gap(text))
+        };
+        let is_numeric = |column| 2 * rows.iter().filter(|row| is_number(row, column)).count() >= rows.len();
+        let are_points = self.options.header == Some(false) && width <= 3 && rows.len() > width;
+        if width == 1 {
+            Layout::Table { names: vec!["value".to_owned()], shape: Shape::Values }
+        } else if format == Format::Xyz || are_points || !(0..width.min(64)).all(is_numeric) {
+            let width = rows.iter().map(|row| row.cells.len()).fold(width, usize::max);
+            Layout::Table { names: (0..width).map(|column| column.to_string()).collect(), shape: Shape::Tuples }
+        } else {
+            Layout::Matrix { width }
+        }
+    }
+}
+
+/// A row of units or dashes: words over the values, and nothing that could be data anywhere else.
+fn is_units(row: &Row, value_columns: &[usize]) -> bool {
+    let fits = |(column, text): (usize, &str)| {
+        is_aside(text)
+            || (value_columns.contains(&column) && !missing::is_marker(text) && !missing::is_spreadsheet_error(text))
+    };
+    let is_enough = row.filled() > 1 || row.texts().any(|text| text.starts_with(['(', '[']));
+    !value_columns.is_empty() && row.values() == 0 && is_enough && row.texts().enumerate().all(fits)
+}
+
+/// Whether a cell is in brackets, or is a rule or empty.
+fn is_aside(text: &str) -> bool {
+    text.starts_with(['(', '[']) || text.chars().all(|c| matches!(c, '-' | '='))
+}
+
+/// The header `,0,1,2` of a data frame without names.
+fn is_numbered(row: &Row) -> bool {
+    row.cells.len() > 2 && row.texts().skip(1).enumerate().all(|(index, text)| text.parse() == Ok(index))
+}
+
+/// Names an unnamed column by its index, and the second `x` as `x_2`.
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let names: Vec<&str> = names.collect();
+    let given: HashSet<&str> = names.iter().copied().collect();
+    let mut uses = HashMap::new();
+    let rename = |(column, &name): (usize, &&'a str)| {
+        let count = uses.entry(name).and_modify(|count| *count += 1).or_insert(1_usize);
+        let mut new = match (name, *count) {
+            ("", _) => column.to_string(),
+            (_, 1) => return name.to_owned(),
+            (_, count) => format!("{name}_{count}"),
+        };
+        while given.contains(&*new) {
+            new.push('_');
+        }
+        new
+    };
+    names.iter().enumerate().map(rename).collect()
+}

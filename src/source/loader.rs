@@ -1,0 +1,63 @@
+//! The one way in which data files are opened.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::path::Path;
+
+/// Opens the data files that a spec names. Implement it to serve data from memory, or to confine what specs can read.
+///
+/// ```
+/// use std::io::{self, Cursor};
+/// use std::path::Path;
+///
+/// use isopleth::{Input, Loader};
+///
+/// struct Bundled;
+///
+/// impl Loader for Bundled {
+///     fn open(&self, path: &Path) -> io::Result<Box<dyn Input>> {
+///         if path.ends_with("wells.csv") {
+///             Ok(Box::new(Cursor::new("x,y,depth\n0,0,12.5\n")))
+///         } else {
+///             Err(io::ErrorKind::NotFound.into())
+///         }
+///     }
+/// }
+///
+/// assert!(Bundled.open(Path::new("data/wells.csv")).is_ok());
+/// assert!(Bundled.open(Path::new("notes.txt")).is_err());
+/// ```
+pub trait Loader: Send + Sync {
+    /// Opens the file at `path`, to be read from its start.
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Input>>;
+}
+
+/// An open data file: anything that can be read and can seek, such as a [`File`] or an [`io::Cursor`].
+pub trait Input: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Input for T {}
+
+/// The [`Loader`] of the file system. It opens regular files only: a pipe or a device might never end.
+///
+/// ```
+/// use isopleth::{FileLoader, Loader};
+///
+/// assert!(FileLoader::default().open(&std::env::temp_dir()).is_err());
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FileLoader;
+
+impl Loader for FileLoader {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Input>> {
+        // Asked before opening, because opening a pipe waits for its writer.
+        let kind = fs::metadata(path)?.file_type();
+        if kind.is_dir() {
+            Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a directory"))
+        } else if kind.is_file() {
+            Ok(Box::new(File::open(path)?))
+        } else {
+            Err(io::Error::new(io::ErrorKind::InvalidInput, "it is a pipe, socket or device, not a regular file"))
+        }
+    }
+}
