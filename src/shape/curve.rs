@@ -84,6 +84,7 @@ impl Curve {
     pub fn trace(self, points: &[Point], path: &mut Path) {
         match self.0 {
             Kind::Spline(spline, ends) => spline.trace(ends, points, path),
+            Kind::Bundle(1.0) => Spline::Basis.trace(Ends::Pinned, points, path),
             Kind::Bundle(strength) => bundle(points, strength, path),
             _ if points.len() < 2 => spline::straight(points, path),
             Kind::Auto | Kind::Linear => spline::straight(points, path),
