@@ -1,1 +1,81 @@
 //! Ways to fill a grid from scattered samples.
+//!
+//! ```
+//! use isopleth::grid::interpolate::{Barycentric, Interpolator, Samples};
+//!
+//! let samples = Samples::new(&[0.0, 4.0, 0.0], &[0.0, 0.0, 4.0], &[0.0, 8.0, 0.0])?;
+//! let grid = Barycentric::default().interpolate(&samples, 4, 4)?;
+//! assert_eq!(grid.values()[..3], [1.0, 3.0, 5.0]);
+//! # Ok::<(), isopleth::Diagnostic>(())
+//! ```
+//!
+//! With no samples, every cell is NaN. Of several samples at one place, [`Cells`] uses the last and the others use
+//! the first. Results never depend on the number of threads.
+
+mod barycentric;
+mod cells;
+mod nearest;
+mod noise;
+mod random_walk;
+mod samples;
+mod search;
+mod site;
+mod triangulation;
+
+pub use barycentric::Barycentric;
+pub use cells::Cells;
+pub use nearest::Nearest;
+pub use random_walk::RandomWalk;
+pub use samples::Samples;
+
+use super::Grid;
+use crate::diagnostic::{Diagnostic, Result};
+
+/// A way to fill a grid from scattered samples.
+///
+/// ```
+/// use isopleth::grid::Grid;
+/// use isopleth::grid::interpolate::{Interpolator, Samples};
+///
+/// struct Mean;
+///
+/// impl Interpolator for Mean {
+///     fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> isopleth::Result<Grid<'static>> {
+///         let mean = samples.values().iter().sum::<f64>() / samples.len() as f64;
+///         Grid::new(width, height, vec![mean; width * height])
+///     }
+/// }
+///
+/// let samples = Samples::new(&[0.0, 2.0], &[0.0, 1.0], &[1.0, 3.0])?;
+/// assert_eq!(Mean.interpolate(&samples, 2, 1)?.values(), [2.0, 2.0]);
+/// # Ok::<(), isopleth::Diagnostic>(())
+/// ```
+pub trait Interpolator: Send + Sync {
+    /// Gives the value at the centre of each of `width × height` cells, or NaN where there is none.
+    ///
+    /// # Errors
+    /// If an option is out of range, or the grid does not fit in memory.
+    fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>>;
+}
+
+/// Makes a grid whose every cell `fill` must write. It is called only if there are both cells and samples.
+fn fill_grid(samples: &Samples, width: usize, height: usize, fill: impl FnOnce(&mut [f64])) -> Result<Grid<'static>> {
+    let fits = |&cells: &usize| Vec::<f64>::new().try_reserve_exact(cells).is_ok();
+    let cells = width.checked_mul(height).filter(fits).ok_or_else(|| {
+        Diagnostic::error(format!("a {width} × {height} grid does not fit in memory"))
+            .with_hint("use a smaller `width` and `height`")
+    })?;
+    // Zeroed memory is left untouched until the threads write to it.
+    let mut values = vec![0.0; cells];
+    if samples.is_empty() {
+        values.fill(f64::NAN);
+    } else if cells > 0 {
+        fill(&mut values);
+    }
+    Grid::new(width, height, values)
+}
+
+/// The coordinate of the centre of a column or a row.
+fn centre(cell: usize) -> f64 {
+    cell as i64 as f64 + 0.5
+}

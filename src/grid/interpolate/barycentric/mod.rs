@@ -1,0 +1,106 @@
+//! Linear interpolation over Delaunay triangles.
+
+mod outline;
+mod span;
+
+use std::ops::Range;
+
+use super::site::{Site, greater, lesser};
+use super::triangulation::{Triangle, Triangulation};
+use super::{Interpolator, Samples, centre, fill_grid};
+use crate::diagnostic::Result;
+use crate::grid::Grid;
+use crate::parallel;
+use outline::Outline;
+use span::{Crossing, Row, cells_before};
+
+/// Threads take bands of at least this many rows, and a tall grid has no more than so many bands.
+const BAND_ROWS: usize = 32;
+const MOST_BANDS: usize = 256;
+
+/// Blends the three samples at the corners of the Delaunay triangle that holds each cell's centre.
+///
+/// Beyond the convex hull of the samples, a cell takes the value at the nearest point of the hull. Samples on one
+/// line are blended along it, and a single sample fills the grid. An infinite value fills the triangles that it
+/// touches, and opposite infinities blend to NaN.
+///
+/// ```
+/// use isopleth::grid::interpolate::{Barycentric, Interpolator, Samples};
+///
+/// let samples = Samples::new(&[0.5, 2.5], &[0.5, 0.5], &[0.0, 10.0])?;
+/// assert_eq!(Barycentric::default().interpolate(&samples, 4, 1)?.values(), [0.0, 5.0, 10.0, 10.0]);
+/// # Ok::<(), isopleth::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Barycentric;
+
+impl Interpolator for Barycentric {
+    fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>> {
+        fill_grid(samples, width, height, |cells| {
+            let triangulation = Triangulation::new(samples);
+            let outline = Outline::new(&triangulation);
+            let Triangulation { sites, triangles, .. } = triangulation;
+            let band_rows = height.div_ceil(MOST_BANDS).max(BAND_ROWS).next_power_of_two();
+            let batches =
+                parallel::map(triangles, sites.len() * 20, |batch| by_band(&sites, &batch, band_rows, height));
+
+            let work = cells.len() * 2 + sites.len() * 80;
+            parallel::for_each_chunk(cells, band_rows * width, work, |index, cells| {
+                let rows = index * band_rows..index * band_rows + cells.len() / width;
+                let mut band = Band { cells, width, rows, categorical: samples.is_categorical() };
+                for triangle in batches.iter().flat_map(|bands| &bands[index]) {
+                    band.fill_triangle(triangle.map(|site| &sites[site as usize]));
+                }
+                for row in band.rows.clone() {
+                    outline.fill_outside(&mut band.row(row));
+                }
+            });
+        })
+    }
+}
+
+/// For each band, the triangles that cross the centre of one of its rows, with their corners in order of y.
+fn by_band(sites: &[Site], triangles: &[Triangle], band_rows: usize, height: usize) -> Vec<Vec<Triangle>> {
+    let mut bands = vec![Vec::new(); height.div_ceil(band_rows)];
+    let shift = band_rows.ilog2();
+    for triangle in triangles {
+        let [a, b, c] = triangle.map(|site| sites[site as usize].y);
+        let [start, end] = [lesser(a, lesser(b, c)), greater(a, greater(b, c))].map(|y| cells_before(y, height));
+        if start < end {
+            // Counting the corners before each one sorts them without a branch.
+            let ranks = [[b < a, c < a], [a <= b, c < b], [a <= c, b <= c]];
+            let mut sorted = *triangle;
+            for (&site, [one, other]) in triangle.iter().zip(ranks) {
+                sorted[usize::from(one) + usize::from(other)] = site;
+            }
+            bands[start >> shift..=(end - 1) >> shift].iter_mut().for_each(|band| band.push(sorted));
+        }
+    }
+    bands
+}
+
+/// The rows that one thread fills.
+struct Band<'a> {
+    cells: &'a mut [f64],
+    width: usize,
+    rows: Range<usize>,
+    categorical: bool,
+}
+
+impl Band<'_> {
+    fn row(&mut self, index: usize) -> Row<'_> {
+        let cells = &mut self.cells[(index - self.rows.start) * self.width..][..self.width];
+        Row { cells, index, categorical: self.categorical }
+    }
+
+    /// Triangles that share an edge work out the same crossings of it, so no cell falls between them.
+    fn fill_triangle(&mut self, [top, middle, bottom]: [&Site; 3]) {
+        let [start, end] = [top, bottom].map(|site| cells_before(site.y, self.rows.end));
+        for row in start.max(self.rows.start)..end {
+            let y = centre(row);
+            let (upper, lower) = std::hint::select_unpredictable(y < middle.y, (top, middle), (middle, bottom));
+            self.row(row).fill_between(&Crossing::new(top, bottom, y), &Crossing::new(upper, lower, y));
+        }
+    }
+}

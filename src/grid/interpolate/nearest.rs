@@ -1,0 +1,35 @@
+//! The value of the nearest sample.
+
+use super::search::Search;
+use super::{Interpolator, Samples, centre, fill_grid};
+use crate::diagnostic::Result;
+use crate::grid::Grid;
+use crate::parallel;
+
+/// Gives each cell the value of the sample nearest to its centre, which draws a Voronoi diagram.
+///
+/// Of samples equally near, the one with the least x wins, then the one with the least y.
+///
+/// ```
+/// use isopleth::grid::interpolate::{Interpolator, Nearest, Samples};
+///
+/// let samples = Samples::new(&[0.0, 4.0], &[0.0, 0.0], &[1.0, 2.0])?;
+/// assert_eq!(Nearest::default().interpolate(&samples, 4, 1)?.values(), [1.0, 1.0, 2.0, 2.0]);
+/// # Ok::<(), isopleth::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Nearest;
+
+impl Interpolator for Nearest {
+    fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>> {
+        fill_grid(samples, width, height, |cells| {
+            let search = Search::new(samples, width, height);
+            parallel::for_each_chunk(cells, width, width * height * Search::WORK, |row, cells| {
+                for (column, cell) in cells.iter_mut().enumerate() {
+                    *cell = search.nearest(centre(column), centre(row)).site.value;
+                }
+            });
+        })
+    }
+}

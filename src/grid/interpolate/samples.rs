@@ -1,0 +1,89 @@
+//! The input of every interpolator.
+
+use std::borrow::Cow;
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// Keeps the six half-edges a sample of a triangulation within 32-bit indices.
+const MOST_SAMPLES: usize = 700_000_000;
+
+/// Values at scattered places, in [grid coordinates](crate::grid). They may lie outside the grid.
+///
+/// ```
+/// use isopleth::grid::interpolate::Samples;
+///
+/// let samples = Samples::new(&[0.5, 1.5, f64::NAN], &[0.5, 2.0, 1.0], &[7.0, f64::NAN, 9.0])?;
+/// assert_eq!(samples.values(), [7.0]);
+/// # Ok::<(), isopleth::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Samples<'a> {
+    x: Cow<'a, [f64]>,
+    y: Cow<'a, [f64]>,
+    values: Cow<'a, [f64]>,
+    categorical: bool,
+}
+
+impl<'a> Samples<'a> {
+    /// Leaves out the samples whose place is not finite or whose value is NaN, and copies only if there are any.
+    ///
+    /// # Errors
+    /// If the slices differ in length, or hold more than 700 million samples.
+    pub fn new(x: &'a [f64], y: &'a [f64], values: &'a [f64]) -> Result<Self> {
+        check_lengths(x.len(), y.len(), values.len())?;
+        let usable = |&i: &usize| x[i].is_finite() && y[i].is_finite() && !values[i].is_nan();
+        let complete = (0..x.len()).all(|i| usable(&i));
+        let [x, y, values] = [x, y, values].map(|column| {
+            if complete { Cow::Borrowed(column) } else { (0..column.len()).filter(usable).map(|i| column[i]).collect() }
+        });
+        Ok(Self { x, y, values, categorical: false })
+    }
+
+    /// Makes the values codes of categories. Where numbers would be blended, one code is drawn by the same weights.
+    #[must_use]
+    pub fn categorical(self) -> Self {
+        Self { categorical: true, ..self }
+    }
+
+    /// The horizontal positions, all finite.
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    /// The vertical positions, all finite.
+    pub fn y(&self) -> &[f64] {
+        &self.y
+    }
+
+    /// The values, none of them NaN.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Whether the values are codes of categories, which must not be blended.
+    pub fn is_categorical(&self) -> bool {
+        self.categorical
+    }
+
+    /// The number of samples that were kept.
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Whether no sample was kept.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+}
+
+fn check_lengths(x: usize, y: usize, values: usize) -> Result<()> {
+    if x != y || x != values {
+        return Err(Diagnostic::error(format!("`x`, `y` and `values` differ in length: {x}, {y} and {values}"))
+            .with_hint("give each sample all three, with NaN for any that is missing"));
+    }
+    if values > MOST_SAMPLES {
+        return Err(Diagnostic::error(format!("more than {MOST_SAMPLES} samples to interpolate"))
+            .with_hint("bin or thin the samples first"));
+    }
+    Ok(())
+}

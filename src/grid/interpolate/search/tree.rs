@@ -1,0 +1,126 @@
+//! A k-d tree whose nodes know their tight bounds, so that it stays quick far from the sites.
+
+use std::ops::Range;
+
+use super::Found;
+use crate::grid::interpolate::site::{Axis, Bounds, Site};
+use crate::parallel;
+
+const LEAF_SITES: usize = 12;
+/// Subtrees with fewer sites are built by one thread.
+const TASK_SITES: usize = 2048;
+
+pub(super) struct Tree {
+    /// Each node owns a range of these, and its children own the halves.
+    sites: Vec<Site>,
+    /// Of each node, followed by those of its first subtree and then its second.
+    bounds: Vec<Bounds>,
+}
+
+/// All leaves are at one depth, so a node can work out where its children are.
+#[derive(Clone, Copy)]
+struct Node {
+    index: usize,
+    descendants: usize,
+    start: usize,
+    end: usize,
+}
+
+impl Node {
+    fn children(self) -> Option<[Self; 2]> {
+        let descendants = (self.descendants / 2).checked_sub(1)?;
+        let middle = self.start + (self.end - self.start) / 2;
+        let first = Self { index: self.index + 1, descendants, start: self.start, end: middle };
+        Some([first, Self { index: first.index + descendants + 1, descendants, start: middle, end: self.end }])
+    }
+
+    fn range(self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
+impl Tree {
+    /// Takes one site or more.
+    pub fn new(mut sites: Vec<Site>) -> Self {
+        let leaves = sites.len().div_ceil(LEAF_SITES).next_power_of_two();
+        let mut bounds = vec![Bounds::default(); 2 * leaves - 1];
+        build(&mut sites, &mut bounds);
+        Self { sites, bounds }
+    }
+
+    pub fn sites(&self) -> &[Site] {
+        &self.sites
+    }
+
+    fn root(&self) -> Node {
+        Node { index: 0, descendants: self.bounds.len() - 1, start: 0, end: self.sites.len() }
+    }
+
+    /// Of sites equally near, gives the one with the least x, then the least y.
+    pub fn nearest(&self, x: f64, y: f64) -> Found<'_> {
+        let mut best = Found { site: &self.sites[0], squared_distance: self.sites[0].squared_distance(x, y) };
+        self.improve(self.root(), x, y, &mut best);
+        best
+    }
+
+    fn improve<'a>(&'a self, node: Node, x: f64, y: f64, best: &mut Found<'a>) {
+        let Some(children) = node.children() else {
+            for site in &self.sites[node.range()] {
+                let squared_distance = site.squared_distance(x, y);
+                if best.loses_to(squared_distance, site) {
+                    *best = Found { site, squared_distance };
+                }
+            }
+            return;
+        };
+        let distances = children.map(|child| self.bounds[child.index].squared_distance(x, y));
+        let nearer = usize::from(distances[1] < distances[0]);
+        for side in [nearer, 1 - nearer] {
+            let bounds = &self.bounds[children[side].index];
+            if best.loses_to(distances[side], &Site { x: bounds.x[0], y: bounds.y[0], value: 0.0 }) {
+                self.improve(children[side], x, y, best);
+            }
+        }
+    }
+
+    /// Lists the sites of every leaf whose bounds are `wanted`, or gives up once they are more than `most`.
+    pub fn gather(&self, most: usize, wanted: impl Fn(&Bounds) -> bool) -> Option<Vec<u32>> {
+        let (mut found, mut pending) = (Vec::new(), vec![self.root()]);
+        while let Some(node) = pending.pop() {
+            if wanted(&self.bounds[node.index]) {
+                match node.children() {
+                    Some(children) => pending.extend(children),
+                    None => found.extend(node.range().map(|index| index as u32)),
+                }
+            }
+            if found.len() > most {
+                return None;
+            }
+        }
+        Some(found)
+    }
+}
+
+impl Found<'_> {
+    fn loses_to(&self, squared_distance: f64, site: &Site) -> bool {
+        squared_distance <= self.squared_distance
+            && (squared_distance < self.squared_distance || Axis::X.precedes(site, self.site))
+    }
+}
+
+fn build(sites: &mut [Site], bounds: &mut [Bounds]) {
+    let Some((own, below)) = bounds.split_first_mut() else { return };
+    *own = Bounds::of(sites);
+    if below.is_empty() {
+        return;
+    }
+    let count = sites.len();
+    let middle = own.longer_axis().halve(sites);
+    let (sites, below) = (sites.split_at_mut(middle), below.split_at_mut(below.len() / 2));
+    if count < TASK_SITES {
+        build(sites.0, below.0);
+        build(sites.1, below.1);
+    } else {
+        parallel::map([(sites.0, below.0), (sites.1, below.1)], count * 100, |(sites, bounds)| build(sites, bounds));
+    }
+}
