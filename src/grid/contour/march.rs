@@ -11,7 +11,7 @@ use crate::grid::Grid;
 use crate::parallel;
 
 /// Cells tested together, with vector instructions, for the common case that no contour passes among them.
-const BATCH: usize = 8;
+const BATCH: usize = 16;
 
 /// A side of a square.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,10 +92,10 @@ impl Marcher<'_> {
             self.rank_row(row + 1, &mut lower);
             for start in (0..squares).step_by(BATCH) {
                 let (top, bottom) = (&upper[start..][..=BATCH], &lower[start..][..=BATCH]);
-                if all_equal(top, bottom) {
-                    continue;
-                }
-                for i in 0..BATCH {
+                let mut crossed = crossed_squares(top, bottom);
+                while crossed != 0 {
+                    let i = crossed.trailing_zeros() as usize;
+                    crossed &= crossed - 1;
                     self.cut([start + i, row], [top[i], top[i + 1], bottom[i], bottom[i + 1]], &mut segments);
                 }
             }
@@ -145,31 +145,46 @@ impl Marcher<'_> {
     }
 }
 
-/// Whether two rows of corners all have one rank. It has no early exit, so that it is vectorised.
-fn all_equal(top: &[u32], bottom: &[u32]) -> bool {
-    let differences = (0..BATCH).fold(0, |bits, i| bits | (top[i] ^ top[i + 1]) | (top[i] ^ bottom[i]));
-    differences | (top[BATCH] ^ bottom[BATCH]) == 0
+/// A bit for each square of a batch, set if its corners differ in rank.
+fn crossed_squares(top: &[u32], bottom: &[u32]) -> u32 {
+    let differences = |i: usize| (top[i] ^ top[i + 1]) | (top[i] ^ bottom[i]) | (top[i] ^ bottom[i + 1]);
+    (0..BATCH).fold(0, |bits, i| bits | u32::from(differences(i) != 0) << i)
 }
 
-/// Ranks a row of values, searching the levels only where the rank changes.
+/// Ranks a row of values. Most have the rank of the cell before them or the next one up or down, and need no search.
 fn rank_all(values: &[f64], levels: &[f64], ranks: &mut [u32]) {
-    let rank_of = |value: f64| levels.partition_point(|&level| level <= value);
+    let search = |values: &[f64], ranks: &mut [u32]| {
+        for (&value, rank) in values.iter().zip(ranks) {
+            *rank = levels.partition_point(|&level| level <= value) as u32;
+        }
+    };
     let (batches, last_values) = values.as_chunks::<BATCH>();
     let (batch_ranks, last_ranks) = ranks.as_chunks_mut::<BATCH>();
-    let (mut rank, mut low, mut high) = (0, f64::NEG_INFINITY, levels[0]);
+    let (mut rank, mut near) = (0, levels_near(0, levels));
     for (batch, ranks) in batches.iter().zip(batch_ranks) {
-        if batch.iter().fold(true, |same, &value| same & (low <= value) & (value < high)) {
-            *ranks = [rank as u32; BATCH];
+        // `&` has no early exit, so this is vectorised.
+        let all_within = |low: f64, high: f64| batch.iter().fold(true, |all, &v| all & (low <= v) & (v < high));
+        let [lower, low, high, higher] = near;
+        if all_within(low, high) {
+            *ranks = [rank; BATCH];
             continue;
         }
-        *ranks = batch.map(|value| rank_of(value) as u32);
-        rank = ranks[BATCH - 1] as usize;
-        low = if rank == 0 { f64::NEG_INFINITY } else { levels[rank - 1] };
-        high = levels.get(rank).copied().unwrap_or(f64::INFINITY);
+        if all_within(lower, higher) {
+            *ranks = batch.map(|value| rank + u32::from(high <= value) - u32::from(value < low));
+        } else {
+            search(batch, ranks);
+        }
+        rank = ranks[BATCH - 1];
+        near = levels_near(rank as usize, levels);
     }
-    for (&value, rank) in last_values.iter().zip(last_ranks) {
-        *rank = rank_of(value) as u32;
-    }
+    search(last_values, last_ranks);
+}
+
+/// The two highest levels that a cell of this rank reaches, and the two lowest that it does not.
+fn levels_near(rank: usize, levels: &[f64]) -> [f64; 4] {
+    let below = |steps| rank.checked_sub(steps).map_or(f64::NEG_INFINITY, |index| levels[index]);
+    let above = |steps: usize| levels.get(rank + steps).copied().unwrap_or(f64::INFINITY);
+    [below(2), below(1), above(0), above(1)]
 }
 
 /// How far along the way between two values the level lies, from 0 to 1.
