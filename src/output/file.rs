@@ -1,0 +1,146 @@
+//! Writing a file so that a failure leaves the old one whole.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// Makes `bytes` the content of `path` in one step, with any folders that it needs.
+///
+/// The old file's permissions are kept, and a symbolic link stays a link. Devices and pipes are written directly.
+pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace(path, bytes).map_err(|error| {
+        let reason = error.to_string().to_lowercase();
+        let reason = reason.split(" (os error").next().unwrap_or_default();
+        let diagnostic = Diagnostic::error(format!("cannot write `{}`: {reason}", path.display()));
+        match error.kind() {
+            ErrorKind::IsADirectory => diagnostic.with_hint("name a file inside it"),
+            ErrorKind::NotADirectory => diagnostic.with_hint("a part of the path is a file, not a folder"),
+            ErrorKind::PermissionDenied => diagnostic.with_hint("both the file and its folder must be writable"),
+            _ => diagnostic,
+        }
+    })
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = match fs::metadata(path) {
+        Ok(old) => Some(old),
+        Err(error) if error.kind() == ErrorKind::NotFound => None,
+        Err(error) => return Err(error),
+    };
+    if path.to_string_lossy().ends_with(std::path::is_separator) || old.as_ref().is_some_and(fs::Metadata::is_dir) {
+        return Err(io::Error::new(ErrorKind::IsADirectory, "it is a folder"));
+    }
+    let target = follow_links(path);
+    if let Some(old) = &old {
+        // Renaming would get round a file's protection, so ask for the right to write first.
+        let mut file = File::options().append(true).open(path)?;
+        if !old.is_file() || is_open_stream(&target) {
+            return file.write_all(bytes);
+        }
+    }
+    let folder = target.parent().unwrap_or(Path::new(""));
+    fs::create_dir_all(folder)?;
+    let (temporary, mut file) = create_temporary(folder)?;
+    let permitted = old.map_or(Ok(()), |old| file.set_permissions(old.permissions()));
+    let written = permitted.and_then(|()| file.write_all(bytes));
+    drop(file);
+    written.and_then(|()| fs::rename(&temporary, &target)).inspect_err(|_| drop(fs::remove_file(&temporary)))
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there yet.
+fn follow_links(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 64;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(next) if !is_open_stream(&path) => path = path.parent().unwrap_or(Path::new("")).join(next),
+            _ => break,
+        }
+    }
+    path
+}
+
+/// Whether `path` stands for a descriptor, as `/dev/stdout` does. Replacing a file behind one would cut it off.
+fn is_open_stream(path: &Path) -> bool {
+    let is_table = |folder: PathBuf| folder == Path::new("/dev/fd") || folder.starts_with("/proc");
+    path.parent().is_some_and(|folder| folder.ends_with("fd") && folder.canonicalize().is_ok_and(is_table))
+}
+
+fn create_temporary(folder: &Path) -> io::Result<(PathBuf, File)> {
+    let mut attempt = 0_u64;
+    loop {
+        let path = folder.join(format!(".isopleth-{}-{attempt}.tmp", std::process::id()));
+        match File::create_new(&path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => attempt += 1,
+            result => return result.map(|file| (path, file)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn entries(folder: &Path) -> usize {
+        fs::read_dir(folder).unwrap().count()
+    }
+
+    #[test]
+    fn creates_folders_and_never_touches_the_old_content() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, old) = (folder.path().join("a/b/figure.svg"), folder.path().join("old"));
+        replace_file(&path, b"the first").unwrap();
+        fs::hard_link(&path, &old).unwrap();
+        replace_file(&path, b"second").unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"second");
+        assert_eq!(fs::read(&old).unwrap(), b"the first");
+        assert_eq!(entries(path.parent().unwrap()), 1);
+    }
+
+    #[test]
+    fn failures_are_explained_and_leave_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("file"), "").unwrap();
+        let message = |name: &str| replace_file(&folder.path().join(name), b"new").unwrap_err().message().to_owned();
+        assert!(message("").ends_with("`: it is a folder"));
+        assert!(message("new/").ends_with("`: it is a folder"));
+        assert!(message("file/figure.svg").starts_with("cannot write `"));
+        assert_eq!(entries(folder.path()), 1);
+        // This name fails only at the rename, when the temporary file exists.
+        assert!(message(&format!("new/{}", "x".repeat(300))).starts_with("cannot write `"));
+        assert_eq!(entries(&folder.path().join("new")), 0);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn writes_through_links_and_keeps_permissions() {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = tempfile::tempdir().unwrap();
+        let (link, real) = (folder.path().join("link"), folder.path().join("real"));
+        symlink("real", &link).unwrap();
+        replace_file(&link, b"first").unwrap();
+        fs::set_permissions(&real, fs::Permissions::from_mode(0o640)).unwrap();
+        replace_file(&link, b"second").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read(&real).unwrap(), b"second");
+        assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o640);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn writes_into_open_streams() {
+        use std::io::Read;
+        use std::os::fd::AsRawFd;
+        let name = |stream: &dyn AsRawFd| PathBuf::from(format!("/dev/fd/{}", stream.as_raw_fd()));
+        let (mut reader, writer) = io::pipe().unwrap();
+        replace_file(&name(&writer), b"piped").unwrap();
+        drop(writer);
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        replace_file(&name(&file), b" redirected").unwrap();
+        let mut received = String::new();
+        reader.read_to_string(&mut received).and(file.read_to_string(&mut received)).unwrap();
+        assert_eq!(received, "piped redirected");
+    }
+}

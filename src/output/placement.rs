@@ -1,0 +1,34 @@
+//! Where a node's style puts it.
+
+use std::sync::Arc;
+
+use crate::scene::{Path, Point, Property};
+
+/// From a node's own coordinates to its parent's: clip, then rotate, then translate.
+#[derive(Default)]
+pub(super) struct Placement<'a> {
+    pub clip: Option<&'a Arc<Path>>,
+    pub degrees: f64,
+    pub offset: Point,
+}
+
+impl<'a> Placement<'a> {
+    /// Translations add up, and so do rotations. A node placed at no finite point has no placement and is not drawn.
+    pub fn of(style: &'a [Property]) -> Option<Self> {
+        let mut placement = Self::default();
+        for property in style {
+            match property {
+                Property::Clip(outline) => placement.clip = Some(outline),
+                Property::Rotate(degrees) => placement.degrees += degrees,
+                Property::Translate([x, y]) => placement.offset = [placement.offset[0] + x, placement.offset[1] + y],
+                _ => {}
+            }
+        }
+        let [x, y] = placement.offset;
+        (x.is_finite() && y.is_finite() && placement.degrees.is_finite()).then_some(placement)
+    }
+
+    pub fn moves(&self) -> bool {
+        self.offset != [0.0, 0.0] || self.degrees != 0.0
+    }
+}

@@ -1,0 +1,93 @@
+//! Clips and markers, and their ids.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::xml::Xml;
+use super::{Writer, path};
+use crate::scene::{Marker, Orient, Path};
+
+/// The clips and markers of one viewport.
+#[derive(Default)]
+pub(super) struct Definitions {
+    /// The number of each shared definition that was seen, to write a large clip once however often it is used.
+    by_address: HashMap<*const (), usize>,
+    /// The number of each distinct element, by its name and its markup after the id.
+    by_markup: HashMap<(&'static str, Vec<u8>), usize>,
+}
+
+/// Ids hold a checksum of the whole figure, so that figures in one page never take each other's definitions.
+#[derive(Default)]
+pub(super) struct Ids {
+    count: usize,
+    /// The offsets in the markup at which the checksum belongs.
+    blanks: Vec<usize>,
+}
+
+impl Ids {
+    fn write(&mut self, xml: &mut Xml, number: usize) {
+        self.blanks.push(xml.raw("isopleth-").bytes.len());
+        xml.raw("00000000-").fixed(number as i64, 0);
+    }
+
+    pub fn complete(self, markup: &mut [u8]) {
+        if !self.blanks.is_empty() {
+            let checksum = format!("{:08x}", crc32fast::hash(markup));
+            self.blanks.into_iter().for_each(|at| markup[at..][..checksum.len()].copy_from_slice(checksum.as_bytes()));
+        }
+    }
+}
+
+impl Writer {
+    /// Adds the attribute that refers to a clip.
+    pub(super) fn clip(&mut self, outline: &Arc<Path>) {
+        self.refer("clip-path", "clipPath", Arc::as_ptr(outline).cast(), |xml| {
+            path::write(xml.raw("><path d=\""), outline);
+            xml.raw("\"/>");
+        });
+    }
+
+    /// Adds the `attribute` that refers to a marker.
+    pub(super) fn marker(&mut self, attribute: &str, marker: &Arc<Marker>) {
+        self.refer(attribute, "marker", Arc::as_ptr(marker).cast(), |xml| {
+            let Marker { path, style, extent, size, orient } = &**marker;
+            xml.key("viewBox").numbers(&[-extent / 2.0, -extent / 2.0, *extent, *extent], 4).raw("\"");
+            xml.numeric("markerWidth", *size, 4).numeric("markerHeight", *size, 4);
+            match orient {
+                Orient::Degrees(degrees) => xml.numeric("orient", *degrees, 3),
+                Orient::Along => xml.attribute("orient", "auto"),
+            };
+            super::style::write(xml.raw("><path"), style);
+            path::write_finely(xml.key("d"), path);
+            xml.raw("\"/>");
+        });
+    }
+
+    fn refer(&mut self, attribute: &str, element: &'static str, address: *const (), define: impl FnOnce(&mut Xml)) {
+        let number = *self.definitions.by_address.entry(address).or_insert_with(|| {
+            let mut markup = Xml::default();
+            define(&mut markup);
+            *self.definitions.by_markup.entry((element, markup.bytes)).or_insert_with(|| {
+                self.ids.count += 1;
+                self.ids.count
+            })
+        });
+        self.ids.write(self.xml.key(attribute).raw("url(#"), number);
+        self.xml.raw(")\"");
+    }
+
+    pub(super) fn define(&mut self, definitions: Definitions) {
+        let mut elements: Vec<_> = definitions.by_markup.into_iter().collect();
+        if elements.is_empty() {
+            return;
+        }
+        elements.sort_by_key(|&(_, number)| number);
+        self.xml.raw("<defs>\n");
+        for ((element, markup), number) in elements {
+            self.ids.write(self.xml.raw("<").raw(element).key("id"), number);
+            self.xml.raw("\"").bytes.extend(markup);
+            self.xml.raw("</").raw(element).raw(">\n");
+        }
+        self.xml.raw("</defs>\n");
+    }
+}

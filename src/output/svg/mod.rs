@@ -1,0 +1,242 @@
+//! A scene as SVG, one element a line.
+
+mod definitions;
+mod path;
+mod style;
+#[cfg(test)]
+mod tests;
+mod xml;
+
+use std::borrow::Cow;
+
+use super::bitmap;
+use super::placement::Placement;
+use crate::scene::{Bitmap, Content, Node, Property, Rect, Text};
+use definitions::{Definitions, Ids};
+use xml::Xml;
+
+/// Editors and older converters know `href` only in this namespace. Declaring it in place keeps plots self-contained.
+const XLINK: &str = " xmlns:xlink=\"http://www.w3.org/1999/xlink\"";
+
+/// The document for `root`, which is a viewport. Its area is the part of the plane that the figure shows.
+///
+/// Nodes whose place or size is not finite are left out.
+pub(crate) fn svg(root: &Node) -> String {
+    let Content::Viewport { area, children } = &root.content else {
+        unreachable!("the root of a scene is a viewport");
+    };
+    let mut writer = Writer::default();
+    writer.root(*area, children, &root.style);
+    let mut markup = writer.xml.bytes;
+    writer.ids.complete(&mut markup);
+    String::from_utf8(markup).expect("only whole strings and ASCII were written")
+}
+
+#[derive(Default)]
+struct Writer {
+    xml: Xml,
+    /// Those of the innermost open viewport.
+    definitions: Definitions,
+    ids: Ids,
+}
+
+impl Writer {
+    fn root(&mut self, area: Rect, children: &[Node], style: &[Property]) {
+        self.xml.raw("<svg xmlns=\"http://www.w3.org/2000/svg\"");
+        self.size(area);
+        self.open(style);
+        if let Some(placement) = Placement::of(style) {
+            self.linked(style, |writer| writer.placed(&placement, |writer| writer.children(children)));
+        }
+        self.close_viewport(Definitions::default());
+    }
+
+    fn children(&mut self, children: &[Node]) {
+        for Node { content, style } in children.iter().filter(|child| is_drawable(&child.content)) {
+            if let Some(placement) = Placement::of(style) {
+                self.linked(style, |writer| writer.element(content, style, &placement));
+            }
+        }
+    }
+
+    fn element(&mut self, content: &Content, style: &[Property], placement: &Placement) {
+        match content {
+            Content::Viewport { area, children } => {
+                self.placed(placement, |writer| writer.viewport(*area, children, style));
+            }
+            Content::Group(children) => {
+                self.start("g", placement);
+                self.open(style);
+                self.children(children);
+                self.xml.raw("</g>\n");
+            }
+            Content::Path(outline) => self.shape("path", style, placement, |xml| {
+                path::write(xml.key("d"), outline);
+                xml.raw("\"");
+            }),
+            Content::Rect { area, radii } => self.shape("rect", style, placement, |xml| {
+                write_area(xml, *area);
+                if *radii != [0.0, 0.0] {
+                    xml.numeric("rx", radii[0], 3).numeric("ry", radii[1], 3);
+                }
+            }),
+            Content::Circle { center: [x, y], radius } => self.shape("circle", style, placement, |xml| {
+                xml.numeric("cx", *x, 2).numeric("cy", *y, 2).numeric("r", *radius, 3);
+            }),
+            Content::Image { area, bitmap } => self.shape("image", style, placement, |xml| {
+                write_area(xml, *area);
+                write_bitmap(xml, bitmap);
+            }),
+            Content::Text(text) => self.text(text, style, placement),
+        }
+    }
+
+    fn viewport(&mut self, area: Rect, children: &[Node], style: &[Property]) {
+        let outer = std::mem::take(&mut self.definitions);
+        self.xml.raw("<svg").numeric("x", area.x, 3).numeric("y", area.y, 3);
+        self.size(Rect { x: 0.0, y: 0.0, ..area });
+        self.xml.attribute("overflow", "visible");
+        self.open(style);
+        self.children(children);
+        self.close_viewport(outer);
+    }
+
+    fn size(&mut self, Rect { x, y, width, height }: Rect) {
+        self.xml.numeric("width", width, 3).numeric("height", height, 3);
+        self.xml.key("viewBox").numbers(&[x, y, width, height], 3).raw("\"");
+    }
+
+    fn close_viewport(&mut self, outer: Definitions) {
+        let own = std::mem::replace(&mut self.definitions, outer);
+        self.define(own);
+        self.xml.raw("</svg>\n");
+    }
+
+    fn shape(&mut self, name: &str, style: &[Property], placement: &Placement, geometry: impl FnOnce(&mut Xml)) {
+        self.start(name, placement);
+        self.markers(style);
+        style::write(&mut self.xml, style);
+        geometry(&mut self.xml);
+        match title(style) {
+            Some(title) => self.xml.raw("><title>").text(title).raw("</title></").raw(name).raw(">\n"),
+            None => self.xml.raw("/>\n"),
+        };
+    }
+
+    fn text(&mut self, text: &Text, style: &[Property], placement: &Placement) {
+        self.start("text", placement);
+        let lines: Vec<Cow<str>> = text.lines.iter().map(|line| printable(line)).collect();
+        let spaced = lines.iter().any(|line| line.starts_with(' ') || line.ends_with(' ') || line.contains("  "));
+        let xml = &mut self.xml;
+        style::write_with(xml, style, spaced.then_some(("white-space", "pre")));
+        if spaced {
+            xml.attribute("xml:space", "preserve");
+        }
+        if let [line] = &lines[..] {
+            xml.key("y").number(text.baseline, 3).raw("em\">").text(line);
+        } else {
+            xml.raw(">");
+            for (index, line) in lines.iter().enumerate().filter(|(_, line)| !line.is_empty()) {
+                let baseline = text.baseline + index as f64 * text.line_height;
+                xml.raw("<tspan x=\"0\" y=\"").number(baseline, 3).raw("em\">").text(line).raw("</tspan>");
+            }
+        }
+        if let Some(title) = title(style) {
+            xml.raw("<title>").text(title).raw("</title>");
+        }
+        xml.raw("</text>\n");
+    }
+
+    /// Begins a start tag.
+    fn start(&mut self, name: &str, placement: &Placement) {
+        self.xml.raw("<").raw(name);
+        if placement.moves() {
+            self.xml.key("transform").raw("translate(").numbers(&placement.offset, 3).raw(")");
+            if placement.degrees != 0.0 {
+                self.xml.raw(" rotate(").number(placement.degrees, 3).raw(")");
+            }
+            self.xml.raw("\"");
+        }
+        if let Some(outline) = placement.clip {
+            self.clip(outline);
+        }
+    }
+
+    /// Ends the start tag of a container.
+    fn open(&mut self, style: &[Property]) {
+        self.markers(style);
+        style::write(&mut self.xml, style);
+        self.xml.raw(">\n");
+        if let Some(title) = title(style) {
+            self.xml.raw("<title>").text(title).raw("</title>\n");
+        }
+    }
+
+    fn markers(&mut self, style: &[Property]) {
+        for property in style::effective(style) {
+            match property {
+                Property::MarkerStart(marker) => self.marker("marker-start", marker),
+                Property::MarkerMid(marker) => self.marker("marker-mid", marker),
+                Property::MarkerEnd(marker) => self.marker("marker-end", marker),
+                _ => {}
+            }
+        }
+    }
+
+    /// Wraps `content` in a group if it has to be moved or clipped, which SVG 1.1 cannot do to an `<svg>` itself.
+    fn placed(&mut self, placement: &Placement, content: impl FnOnce(&mut Self)) {
+        if !placement.moves() && placement.clip.is_none() {
+            return content(self);
+        }
+        self.start("g", placement);
+        self.xml.raw(">\n");
+        content(self);
+        self.xml.raw("</g>\n");
+    }
+
+    fn linked(&mut self, style: &[Property], content: impl FnOnce(&mut Self)) {
+        let Some(Property::Link { href, target }) = style.iter().rfind(|p| matches!(p, Property::Link { .. })) else {
+            return content(self);
+        };
+        self.xml.raw("<a").raw(XLINK).attribute("xlink:href", href);
+        if let Some(target) = target {
+            self.xml.attribute("target", target);
+        }
+        self.xml.raw(">\n");
+        content(self);
+        self.xml.raw("</a>\n");
+    }
+}
+
+fn is_drawable(content: &Content) -> bool {
+    let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
+    let sound = |area: &Rect| finite(&[area.x, area.y, area.width, area.height]) && area.width.min(area.height) >= 0.0;
+    match content {
+        Content::Viewport { area, .. } | Content::Rect { area, .. } => sound(area),
+        Content::Group(_) => true,
+        Content::Path(outline) => !outline.verbs.is_empty(),
+        Content::Circle { center: [x, y], radius } => finite(&[*x, *y, *radius]) && *radius >= 0.0,
+        Content::Image { area, bitmap } => sound(area) && !bitmap.pixels.is_empty(),
+        Content::Text(text) => text.lines.iter().any(|line| !line.is_empty()),
+    }
+}
+
+fn title(style: &[Property]) -> Option<&str> {
+    style.iter().rev().find_map(|property| if let Property::Title(title) = property { Some(&**title) } else { None })
+}
+
+/// A line with its control characters as spaces, which is how they are measured.
+fn printable(line: &str) -> Cow<'_, str> {
+    if line.contains(char::is_control) { line.replace(char::is_control, " ").into() } else { line.into() }
+}
+
+fn write_area(xml: &mut Xml, area: Rect) {
+    xml.numeric("x", area.x, 4).numeric("y", area.y, 4);
+    xml.numeric("width", area.width, 4).numeric("height", area.height, 4);
+}
+
+fn write_bitmap(xml: &mut Xml, bitmap: &Bitmap) {
+    xml.attribute("preserveAspectRatio", "none").raw(XLINK).key("xlink:href").raw("data:image/png;base64,");
+    base64_simd::STANDARD.encode_append(bitmap::encode(bitmap, None), &mut xml.bytes);
+    xml.raw("\"");
+}

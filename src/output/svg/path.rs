@@ -1,0 +1,279 @@
+//! Path data, to a hundredth of a pixel.
+//!
+//! Points are rounded to whole hundredths before their differences are taken, so relative steps add up exactly.
+
+use super::xml::{LARGEST, Xml};
+use crate::parallel;
+use crate::scene::{Path, Point, Verb};
+
+/// A point in hundredths of a pixel.
+type Place = [i64; 2];
+
+/// Browsers add up steps in single precision. An absolute point this often keeps their error out of sight.
+const STEPS_BETWEEN_ANCHORS: u32 = 1024;
+
+/// A step longer than this would cost a browser the decimals of all that follow, so it is written as a point.
+const LONGEST_STEP: i64 = 1_000_000;
+
+const VERBS_PER_PIECE: usize = 1 << 15;
+
+/// Adds the value of a `d` attribute. Points that are not finite leave a gap.
+pub(super) fn write(xml: &mut Xml, path: &Path) {
+    if path.verbs.len() <= VERBS_PER_PIECE {
+        return write_piece(xml, &path.verbs, &path.points);
+    }
+    let pieces = parallel::map(pieces(path), path.points.len() * 10, |(verbs, points)| {
+        let mut piece = Xml { bytes: Vec::with_capacity(points.len() * 10) };
+        write_piece(&mut piece, verbs, points);
+        piece.bytes
+    });
+    xml.bytes.reserve(pieces.iter().map(Vec::len).sum());
+    pieces.into_iter().for_each(|piece| xml.bytes.extend(piece));
+}
+
+/// Adds the value of a `d` attribute for a small picture that may be much enlarged.
+pub(super) fn write_finely(xml: &mut Xml, path: &Path) {
+    for (verb, points) in segments(&path.verbs, &path.points) {
+        let command = match verb {
+            Verb::Move => "M",
+            Verb::Line => "L",
+            Verb::Cubic => "C",
+            Verb::Close => "Z",
+        };
+        xml.raw(command).numbers(points.as_flattened(), 4);
+    }
+}
+
+/// Runs of whole subpaths.
+fn pieces(path: &Path) -> impl Iterator<Item = (&[Verb], &[Point])> {
+    let (mut verbs, mut points) = (&path.verbs[..], &path.points[..]);
+    std::iter::from_fn(move || {
+        let next_move = verbs.iter().skip(VERBS_PER_PIECE).position(|&verb| verb == Verb::Move);
+        let piece = verbs.split_off(..next_move.map_or(verbs.len(), |offset| VERBS_PER_PIECE + offset))?;
+        let count: usize = piece.iter().map(|&verb| point_count(verb)).sum();
+        points.split_off(..count).filter(|_| !piece.is_empty()).map(|points| (piece, points))
+    })
+}
+
+fn segments<'a>(verbs: &'a [Verb], mut points: &'a [Point]) -> impl Iterator<Item = (Verb, &'a [Point])> {
+    verbs.iter().map_while(move |&verb| Some((verb, points.split_off(..point_count(verb))?)))
+}
+
+fn point_count(verb: Verb) -> usize {
+    match verb {
+        Verb::Move | Verb::Line => 1,
+        Verb::Cubic => 3,
+        Verb::Close => 0,
+    }
+}
+
+fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point]) {
+    let mut pen = Pen { xml, at: None, start: [0, 0], command: b'z', steps: 0 };
+    for segment in segments(verbs, points) {
+        match segment {
+            (Verb::Line, &[end]) => pen.line_to(place(end)),
+            (Verb::Move, &[end]) => pen.move_to(place(end)),
+            (Verb::Cubic, &[first, second, end]) => pen.cubic_to([first, second, end].map(place)),
+            _ => pen.close(),
+        }
+    }
+    pen.move_to(None);
+}
+
+#[inline]
+fn place([x, y]: Point) -> Option<Place> {
+    // Adding 1.5 × 2⁵² leaves the nearest integer in the low bits, much faster than `round` without SSE4.
+    const SHIFT: f64 = (3_u64 << 51) as f64;
+    let hundredths = |value: f64| (value * 100.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
+    if x.abs() <= LARGEST && y.abs() <= LARGEST {
+        Some([x, y].map(hundredths))
+    } else {
+        (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| hundredths(value.clamp(-LARGEST, LARGEST))))
+    }
+}
+
+struct Pen<'a> {
+    xml: &'a mut Xml,
+    /// `None` before the first point and in a gap.
+    at: Option<Place>,
+    start: Place,
+    /// The last command written.
+    command: u8,
+    /// Relative commands since the last absolute one.
+    steps: u32,
+}
+
+impl Pen<'_> {
+    fn move_to(&mut self, to: Option<Place>) {
+        // A bare move draws nothing, but a segment of no length shows its caps.
+        if self.command == b'M' {
+            self.relative(b'h', [0]);
+        }
+        self.at = to;
+        if let Some(to) = to {
+            self.start = to;
+            self.absolute(b'M', &[to]);
+        }
+    }
+
+    #[inline]
+    fn line_to(&mut self, to: Option<Place>) {
+        let (Some(from), Some(to)) = (self.at, to) else { return self.move_to(to) };
+        self.at = Some(to);
+        match [to[0] - from[0], to[1] - from[1]] {
+            [0, 0] => {}
+            step if self.needs_anchor(step) => self.absolute(b'L', &[to]),
+            [dx, 0] => self.relative(b'h', [dx]),
+            [0, dy] => self.relative(b'v', [dy]),
+            step => self.relative(b'l', step),
+        }
+    }
+
+    fn cubic_to(&mut self, places: [Option<Place>; 3]) {
+        let (Some([x, y]), [Some(first), Some(second), Some(to)]) = (self.at, places) else {
+            return self.move_to(places[2]);
+        };
+        self.at = Some(to);
+        match [first[0] - x, first[1] - y, second[0] - x, second[1] - y, to[0] - x, to[1] - y] {
+            [0, 0, 0, 0, 0, 0] => {}
+            [.., dx, dy] if self.needs_anchor([dx, dy]) => self.absolute(b'C', &[first, second, to]),
+            steps => self.relative(b'c', steps),
+        }
+    }
+
+    fn close(&mut self) {
+        if self.at.is_some() && self.command != b'z' {
+            self.xml.bytes.push(b'z');
+            (self.command, self.at) = (b'z', Some(self.start));
+        }
+    }
+
+    fn needs_anchor(&self, [dx, dy]: Place) -> bool {
+        self.steps >= STEPS_BETWEEN_ANCHORS || dx.abs().max(dy.abs()) > LONGEST_STEP
+    }
+
+    fn absolute(&mut self, command: u8, places: &[Place]) {
+        self.xml.bytes.push(command);
+        for (index, &value) in places.as_flattened().iter().enumerate() {
+            self.number(value, index > 0);
+        }
+        (self.command, self.steps) = (command, 0);
+    }
+
+    #[inline(always)]
+    fn relative<const N: usize>(&mut self, command: u8, values: [i64; N]) {
+        let repeated = command == self.command;
+        if !repeated {
+            self.xml.bytes.push(command);
+        }
+        for (index, value) in values.into_iter().enumerate() {
+            self.number(value, repeated || index > 0);
+        }
+        (self.command, self.steps) = (command, self.steps + 1);
+    }
+
+    #[inline(always)]
+    fn number(&mut self, hundredths: i64, follows_number: bool) {
+        let Some(short) = SHORT_NUMBERS.get(hundredths.unsigned_abs() as usize) else {
+            self.xml.raw(if follows_number && hundredths > 0 { " " } else { "" }).fixed(hundredths, 2);
+            return;
+        };
+        // A copy of fixed size, cut back afterwards, has no branch to mispredict.
+        let lead = usize::from(follows_number | (hundredths < 0));
+        let word = u64::from_le_bytes(*short) | u64::from(if hundredths < 0 { b'-' } else { b' ' });
+        let end = self.xml.bytes.len() + lead + usize::from(short[7]);
+        self.xml.bytes.extend_from_slice(&(word >> (8 - 8 * lead)).to_le_bytes());
+        self.xml.bytes.truncate(end);
+    }
+}
+
+/// "0", ".01" and so on to "9.99", each after a byte left free for its sign and with its length in the last byte.
+static SHORT_NUMBERS: [[u8; 8]; 1000] = {
+    let mut table = [[0; 8]; 1000];
+    let mut n = 0;
+    while n < table.len() {
+        let [units, tenths, hundredths] = [b'0' + (n / 100) as u8, b'0' + (n / 10 % 10) as u8, b'0' + (n % 10) as u8];
+        table[n] = match (units, tenths, hundredths) {
+            (_, b'0', b'0') => [0, units, 0, 0, 0, 0, 0, 1],
+            (b'0', _, b'0') => [0, b'.', tenths, 0, 0, 0, 0, 2],
+            (b'0', _, _) => [0, b'.', tenths, hundredths, 0, 0, 0, 3],
+            (_, _, b'0') => [0, units, b'.', tenths, 0, 0, 0, 3],
+            _ => [0, units, b'.', tenths, hundredths, 0, 0, 4],
+        };
+        n += 1;
+    }
+    table
+};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::samples::noise;
+
+    fn data(draw: impl FnOnce(&mut Path)) -> String {
+        let (mut path, mut xml) = (Path::default(), Xml::default());
+        draw(&mut path);
+        write(&mut xml, &path);
+        String::from_utf8(xml.bytes).unwrap()
+    }
+
+    /// The vertices of data that has only straight segments.
+    fn vertices(data: &str) -> Vec<Point> {
+        let mut found: Vec<Point> = Vec::new();
+        let starts: Vec<usize> = data.match_indices(char::is_alphabetic).map(|(index, _)| index).collect();
+        for (&start, &end) in starts.iter().zip(starts[1..].iter().chain([&data.len()])) {
+            let numbers = data[start + 1..end].replace('-', " -");
+            let mut numbers = numbers.split_whitespace().map(|number| number.parse::<f64>().unwrap());
+            while let Some(first) = numbers.next() {
+                let [x, y] = found.last().copied().unwrap_or_default();
+                found.push(match &data[start..=start] {
+                    "h" => [x + first, y],
+                    "v" => [x, y + first],
+                    "l" => [x + first, y + numbers.next().unwrap()],
+                    _ => [first, numbers.next().unwrap()],
+                });
+            }
+        }
+        found
+    }
+
+    #[test]
+    fn uses_short_relative_commands() {
+        let ring = [[10.0, 20.0], [10.5, 19.75], [11.7, 39.75], [11.701, 39.75], [11.7, 30.0], [-3.0, 30.0]];
+        assert_eq!(data(|path| path.polygon(ring)), "M10 20l.5-.25 1.2 20v-9.75h-14.7z");
+        let curve = |path: &mut Path| {
+            path.move_to([1.0, 1.0]);
+            path.cubic_to([2.0, 1.0], [3.0, 0.0], [3.0, -1.0]);
+            path.close();
+            path.line_to([5.0, 1.0]);
+        };
+        assert_eq!(data(curve), "M1 1c1 0 2-1 2-2zh4");
+    }
+
+    #[test]
+    fn points_that_are_not_finite_leave_gaps() {
+        let line = [[f64::NAN, 0.0], [1.0, 1.0], [2.0, 1.0], [3.0, f64::INFINITY], [4.0, 1.0], [5.0, 1.0]];
+        assert_eq!(data(|path| path.polyline(line)), "M1 1h1M4 1h1");
+        assert_eq!(data(|path| path.polygon([[f64::NAN; 2]; 3])), "");
+    }
+
+    #[test]
+    fn far_points_are_absolute() {
+        let line = [[1.0, 1.0], [1e300, 2.0], [3.0, 3.0], [4.0, 4.0]];
+        assert_eq!(data(|path| path.polyline(line)), "M1 1L1000000000000 2L3 3l1 1");
+    }
+
+    #[test]
+    fn long_paths_do_not_drift() {
+        let mut random = noise(1).map(|bits| f64::from(bits) / f64::from(u32::MAX));
+        let mut at = [0.0, 0.0];
+        let mut step = || {
+            at = [at[0] + 0.02 + random.next().unwrap(), at[1] + (random.next().unwrap() - 0.5) * 25.0];
+            at
+        };
+        let points: Vec<Point> = (0..150_000).map(|_| step()).collect();
+        let read = vertices(&data(|path| points.chunks(7001).for_each(|run| path.polyline(run.iter().copied()))));
+        assert_eq!(read.len(), points.len());
+        assert!(read.as_flattened().iter().zip(points.as_flattened()).all(|(a, b)| (a - b).abs() < 0.005_001));
+    }
+}
