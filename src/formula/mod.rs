@@ -1,1 +1,103 @@
 //! Formulas: a small subset of JavaScript, compiled to operations on batches of values.
+//!
+//! The [`parser`] makes a [`syntax`] tree when the spec is read. Once the [`inputs`] and so the types are known, the
+//! [`compiler`] makes a [`program`] of it, which the [`machine`] runs. Every value is an `f64` there: NaN is a missing
+//! value, booleans are 0 and 1, and [`text`] is a code.
+//!
+//! The span of every error is in bytes of the formula's text.
+
+mod compiler;
+mod evaluate;
+mod inputs;
+mod machine;
+mod math;
+mod parser;
+mod program;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::{Limit, Limits};
+use crate::table::{Column, Table, Value};
+use inputs::Input;
+use syntax::{Origin, Tree};
+
+/// A formula whose syntax is right. Its names and types are checked when it is evaluated.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula(Arc<Tree>);
+
+/// What a formula is evaluated with, besides its variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub functions: &'a Functions,
+    pub limits: &'a Limits,
+}
+
+/// A user's own functions, which formulas call by name.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Functions(BTreeMap<String, Function>);
+
+type Closure = dyn Fn(&[f64]) -> f64 + Send + Sync;
+
+#[derive(Clone)]
+struct Function {
+    arity: usize,
+    call: Arc<Closure>,
+}
+
+impl Formula {
+    pub fn parse(text: &str, limits: &Limits) -> Result<Self> {
+        parser::parse(text, limits).map(|tree| Self(Arc::new(tree)))
+    }
+
+    /// Whether the formula uses a variable of this name that it does not declare itself.
+    pub fn mentions(&self, name: &str) -> bool {
+        self.0.variables.iter().any(|variable| variable.origin == Origin::Free && variable.name == name)
+    }
+
+    /// One value for each row. The warnings are those of [`Table::column`], unchanged.
+    pub fn on_rows(&self, table: &Table, cx: &Context, warnings: &mut Vec<Diagnostic>) -> Result<Column> {
+        evaluate::evaluate(&self.0, &inputs::of_table(&self.0, table, warnings)?, table.rows, cx)
+    }
+
+    /// One value for each of `xs`, for each of `ys` in turn.
+    pub fn on_grid(&self, xs: &[f64], ys: &[f64], facet: [&Value; 2], cx: &Context) -> Result<Column> {
+        cx.limits.check(Limit::Pixels, xs.len() as f64 * ys.len() as f64).map_err(|error| error.at(self.0.span))?;
+        let [fx, fy] = facet.map(|value| Input::Value(value.clone()));
+        let (x, y) = (Input::Across(xs), Input::Down { ys, width: xs.len() });
+        self.on_variables(&[("x", x), ("y", y), ("fx", fx), ("fy", fy)], xs.len() * ys.len(), cx)
+    }
+
+    /// One value for each value of `d`.
+    pub fn on_column(&self, d: &Column, cx: &Context) -> Result<Column> {
+        self.on_variables(&[("d", Input::Column(d))], d.len(), cx)
+    }
+
+    /// The value of a formula that has no variables.
+    pub fn constant(&self, cx: &Context) -> Result<Value> {
+        Ok(self.on_variables(&[], 1, cx)?.get(0))
+    }
+
+    fn on_variables(&self, variables: &[(&str, Input)], count: usize, cx: &Context) -> Result<Column> {
+        evaluate::evaluate(&self.0, &inputs::by_name(&self.0, variables)?, count, cx)
+    }
+}
+
+impl Functions {
+    /// Makes `f` callable with `arity` numbers. It hides a function of `Math` that is called without the prefix.
+    pub fn insert(&mut self, name: &str, arity: usize, f: Arc<Closure>) {
+        self.0.insert(name.to_owned(), Function { arity, call: f });
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Function").field("arity", &self.arity).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,82 @@
+//! Text as numeric codes, and JavaScript's conversions between text and numbers.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
+
+/// Distinct strings, numbered in the order in which they came.
+#[derive(Default)]
+pub(super) struct Dictionary {
+    names: Vec<Arc<str>>,
+    codes: HashMap<Arc<str>, usize>,
+}
+
+impl Dictionary {
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.codes.get(name).copied()
+    }
+
+    pub fn insert(&mut self, name: &Arc<str>) -> usize {
+        *self.codes.entry(name.clone()).or_insert_with(|| {
+            self.names.push(name.clone());
+            self.names.len() - 1
+        })
+    }
+
+    pub fn names(&self) -> &[Arc<str>] {
+        &self.names
+    }
+
+    pub fn into_names(self) -> Vec<Arc<str>> {
+        self.names
+    }
+}
+
+pub(super) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || c == '\u{feff}'
+}
+
+/// As `+text`: zero if it is blank, and NaN if it is no number.
+pub(super) fn to_number(text: &str) -> f64 {
+    let text = text.trim_matches(is_blank);
+    let radix = match text.as_bytes() {
+        [] => return 0.0,
+        [b'0', b'x' | b'X', _, ..] => 16,
+        [b'0', b'o' | b'O', _, ..] => 8,
+        [b'0', b'b' | b'B', _, ..] => 2,
+        _ => {
+            // Rust reads more spellings of infinity than JavaScript does.
+            let unsigned = text.trim_start_matches(['+', '-']);
+            let allowed = unsigned == "Infinity" || !unsigned.starts_with(char::is_alphabetic);
+            return text.parse().ok().filter(|_| allowed).unwrap_or(f64::NAN);
+        }
+    };
+    let append = |sum: f64, digit: char| Some(sum * f64::from(radix) + f64::from(digit.to_digit(radix)?));
+    text[2..].chars().try_fold(0.0, append).unwrap_or(f64::NAN)
+}
+
+/// As `"" + number`: the fewest digits that give the number back, with an exponent only far from 1.
+pub(super) fn of_number(number: f64) -> String {
+    match number.abs() {
+        0.0 => "0".to_owned(),
+        f64::INFINITY => format!("{}Infinity", if number < 0.0 { "-" } else { "" }),
+        ..1e-6 => format!("{number:e}"),
+        1e21.. => format!("{number:e}").replace('e', "e+"),
+        _ => number.to_string(),
+    }
+}
+
+/// ISO 8601 in UTC, without the time at midnight.
+pub(super) fn of_date(milliseconds: f64) -> Option<String> {
+    let written = Timestamp::from_millisecond(milliseconds as i64).ok()?.to_string();
+    Some(written.trim_end_matches("T00:00:00Z").to_owned())
+}
+
+/// The milliseconds of an ISO 8601 date or time, which is in UTC unless it says otherwise.
+pub(super) fn to_date(text: &str) -> Option<f64> {
+    let in_utc = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
+    text.parse::<Timestamp>().ok().or_else(in_utc).map(|time| time.as_millisecond() as f64)
+}
