@@ -2,6 +2,7 @@
 
 mod color;
 mod diagnostic;
+mod format;
 mod formula;
 pub mod grid;
 mod limits;
@@ -13,6 +14,7 @@ mod shape;
 mod source;
 mod table;
 mod text;
+mod ticks;
 
 pub use diagnostic::{Diagnostic, Location, Result, Severity};
 pub use limits::Limits;
