@@ -49,11 +49,12 @@ fn assert_close(actual: &[f64], expected: impl IntoIterator<Item = f64>, toleran
 }
 
 /// Samples in and around a 100 × 70 grid: even, clustered, along lines, on a lattice, round a ring and far away.
-fn layouts(seed: u64, count: usize) -> [Vec<Point>; 6] {
+fn layouts(seed: u64, count: usize) -> [Vec<Point>; 7] {
     [
         scatter(seed, count, |[u, v, z]| [u * 120.0 - 10.0, v * 90.0 - 10.0, z]),
         scatter(seed, count, |[u, v, z]| [30.0 + u * u * u * 9.0, 20.0 + v * v, z]),
         scatter(seed, count, |[u, v, z]| [(u * 4.0).floor() * 20.0 + v * 30.0, v * 60.0, z]),
+        scatter(seed, count, |[u, v, z]| [(u * 400.0).floor() / 4.0, (v * 3.0).floor() * 25.0, z]),
         scatter(seed, count, |[u, v, z]| [(u * 20.0).floor() * 4.0 + 0.5, (v * 9.0).floor() * 6.0 + 0.5, z]),
         scatter(seed, count, |[u, _, z]| [50.0 + 30.0 * libm::cos(u * 7.0), 35.0 + 30.0 * libm::sin(u * 7.0), z]),
         scatter(seed, count, |[u, v, z]| [u * 50.0 - 3000.0, v * 50.0 + 900.0, z]),

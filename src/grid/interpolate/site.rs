@@ -1,6 +1,7 @@
 //! Samples made fit for geometry: at distinct places, where products of coordinates cannot overflow or vanish.
 
 use std::cmp::Ordering;
+use std::collections::HashSet;
 
 use super::{Samples, noise};
 
@@ -34,22 +35,26 @@ impl Site {
 
 /// The first sample at each place, in the order given.
 pub(super) fn distinct(samples: &Samples) -> Vec<Site> {
-    // Open addressing with 4 bytes a slot is several times as quick as a set of places. Slots count from 1.
-    let mut slots = vec![0u32; (2 * samples.len()).next_power_of_two()];
-    let mask = slots.len() - 1;
-    let mut sites: Vec<Site> = Vec::with_capacity(samples.len());
-    for ((&x, &y), &value) in samples.x().iter().zip(samples.y()).zip(samples.values()) {
-        let site = Site::new(x, y, value);
-        let elsewhere = |other: &Site| other.x != site.x || other.y != site.y;
-        let mut slot = noise::hash(site.x.to_bits(), site.y.to_bits()) as usize & mask;
-        while slots[slot] != 0 && elsewhere(&sites[slots[slot] as usize - 1]) {
-            slot = (slot + 1) & mask;
-        }
-        if slots[slot] == 0 {
-            sites.push(site);
-            slots[slot] = sites.len() as u32;
-        }
+    let columns = samples.x().iter().zip(samples.y()).zip(samples.values());
+    let mut sites: Vec<Site> = columns.map(|((&x, &y), &value)| Site::new(x, y, value)).collect();
+
+    // A set of all places would outgrow the cache. Two bits a hash tell which few sites might share a place.
+    let words = (sites.len() / 4).next_power_of_two();
+    let slot = |site: &Site| {
+        let hash = noise::hash(site.x.to_bits(), site.y.to_bits());
+        ((hash >> 6) as usize & (words - 1), 1u64 << (hash & 63))
+    };
+    let mut seen = vec![[0; 2]; words];
+    for (word, bit) in sites.iter().map(slot) {
+        let [once, twice] = &mut seen[word];
+        *twice |= *once & bit;
+        *once |= bit;
     }
+    let mut places = HashSet::new();
+    sites.retain(|site| {
+        let (word, bit) = slot(site);
+        seen[word][1] & bit == 0 || places.insert([site.x.to_bits(), site.y.to_bits()])
+    });
     sites
 }
 
@@ -74,6 +79,13 @@ impl Axis {
         if self.precedes(a, b) { Ordering::Less } else { self.precedes(b, a).cmp(&false) }
     }
 
+    /// The first and the last of one site or more.
+    pub fn ends(self, sites: &[Site]) -> [&Site; 2] {
+        sites.iter().fold([&sites[0]; 2], |[first, last], site| {
+            [if self.precedes(site, first) { site } else { first }, if self.precedes(last, site) { site } else { last }]
+        })
+    }
+
     /// Moves the earlier half of the sites before the later, and returns where the later begins.
     pub fn halve(self, sites: &mut [Site]) -> usize {
         let middle = sites.len() / 2;
@@ -95,15 +107,26 @@ pub(super) struct Bounds {
 
 impl Bounds {
     pub fn of(sites: &[Site]) -> Self {
+        Self::around(sites.iter().map(|site| (site.x, site.y)))
+    }
+
+    pub fn around(places: impl Iterator<Item = (f64, f64)>) -> Self {
         let empty = [f64::INFINITY, f64::NEG_INFINITY];
         let widen = |[low, high]: [f64; 2], to: f64| [lesser(low, to), greater(high, to)];
-        sites
-            .iter()
-            .fold(Self { x: empty, y: empty }, |all, site| Self { x: widen(all.x, site.x), y: widen(all.y, site.y) })
+        places.fold(Self { x: empty, y: empty }, |all, (x, y)| Self { x: widen(all.x, x), y: widen(all.y, y) })
+    }
+
+    /// The largest size of any coordinate.
+    pub fn magnitude(&self) -> f64 {
+        self.x.iter().chain(&self.y).fold(0.0, |most, edge| greater(most, edge.abs()))
     }
 
     pub fn longer_axis(&self) -> Axis {
         if self.x[1] - self.x[0] >= self.y[1] - self.y[0] { Axis::X } else { Axis::Y }
+    }
+
+    pub fn corners(&self) -> [(f64, f64); 4] {
+        [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| (self.x[i], self.y[j]))
     }
 
     pub fn centre(&self) -> (f64, f64) {

@@ -12,11 +12,13 @@ use crate::diagnostic::Result;
 use crate::grid::Grid;
 use crate::parallel;
 use outline::Outline;
-use span::{Crossing, Row, cells_before};
+use span::{Crossing, Row, Span, cells_before};
 
 /// Threads take bands of at least this many rows, and a tall grid has no more than so many bands.
 const BAND_ROWS: usize = 32;
 const MOST_BANDS: usize = 256;
+/// Triangles taller than this are worth checking for having no cells at all.
+const NEEDLE_ROWS: usize = 8;
 
 /// Blends the three samples at the corners of the Delaunay triangle that holds each cell's centre.
 ///
@@ -49,9 +51,8 @@ impl Interpolator for Barycentric {
             parallel::for_each_chunk(cells, band_rows * width, work, |index, cells| {
                 let rows = index * band_rows..index * band_rows + cells.len() / width;
                 let mut band = Band { cells, width, rows, categorical: samples.is_categorical() };
-                for triangle in batches.iter().flat_map(|bands| &bands[index]) {
-                    band.fill_triangle(triangle.map(|site| &sites[site as usize]));
-                }
+                let triangles = batches.iter().flat_map(|bands| &bands[index]);
+                band.fill_triangles(triangles.map(|triangle| triangle.map(|site| &sites[site as usize])));
                 for row in band.rows.clone() {
                     outline.fill_outside(&mut band.row(row));
                 }
@@ -95,12 +96,40 @@ impl Band<'_> {
     }
 
     /// Triangles that share an edge work out the same crossings of it, so no cell falls between them.
-    fn fill_triangle(&mut self, [top, middle, bottom]: [&Site; 3]) {
-        let [start, end] = [top, bottom].map(|site| cells_before(site.y, self.rows.end));
-        for row in start.max(self.rows.start)..end {
-            let y = centre(row);
-            let (upper, lower) = std::hint::select_unpredictable(y < middle.y, (top, middle), (middle, bottom));
-            self.row(row).fill_between(&Crossing::new(top, bottom, y), &Crossing::new(upper, lower, y));
+    fn fill_triangles<'s>(&mut self, triangles: impl Iterator<Item = [&'s Site; 3]>) {
+        // Spans wait in a queue, so that the processor need not guess their lengths while it is still dividing.
+        let mut queue: [Span; 128] = std::array::from_fn(|_| Span::default());
+        let mut waiting = 0;
+        for corners @ [top, middle, bottom] in triangles {
+            for row in self.rows_of(corners) {
+                let y = centre(row);
+                let short = usize::from(y >= middle.y);
+                let ends = [Crossing::new(top, bottom, y), Crossing::new(corners[short], corners[short + 1], y)];
+                queue[waiting] = Span::new(row, self.width, ends);
+                waiting += usize::from(!queue[waiting].columns.is_empty());
+                if waiting == queue.len() {
+                    self.fill_spans(&queue);
+                    waiting = 0;
+                }
+            }
         }
+        self.fill_spans(&queue[..waiting]);
+    }
+
+    /// None for a needle that falls between two columns, as most do between densely sampled tracks.
+    fn rows_of(&self, [a, b, c]: [&Site; 3]) -> Range<usize> {
+        let rows = cells_before(a.y, self.rows.end).max(self.rows.start)..cells_before(c.y, self.rows.end);
+        if rows.len() > NEEDLE_ROWS {
+            let (left, right) = (lesser(a.x, lesser(b.x, c.x)), greater(a.x, greater(b.x, c.x)));
+            let margin = 1e-9 * greater(left.abs(), right.abs());
+            if cells_before(left - margin, self.width) == cells_before(right + margin, self.width) {
+                return 0..0;
+            }
+        }
+        rows
+    }
+
+    fn fill_spans(&mut self, spans: &[Span]) {
+        spans.iter().for_each(|span| self.row(span.row).fill(span));
     }
 }

@@ -3,6 +3,8 @@
 //! Together the two give barycentric weights. They stay sound in slivers, where ratios of areas are mostly rounding,
 //! and keep the value at a sample or on a plateau exactly.
 
+use std::ops::Range;
+
 use crate::grid::interpolate::site::{Site, greater, lesser};
 use crate::grid::interpolate::{centre, noise};
 
@@ -12,13 +14,16 @@ const DISTANT: f64 = 1e6;
 /// How many of `count` rows or columns have their centre before the coordinate.
 #[inline]
 pub(super) fn cells_before(coordinate: f64, count: usize) -> usize {
+    // Adding this rounds to a whole number and leaves it in the low bits, far more quickly than a cast.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
     let limit = lesser(greater(coordinate, 0.0), count as i64 as f64);
-    let whole = limit as i64 as usize;
-    whole + usize::from(centre(whole) < limit)
+    let shifted = limit + ROUNDER;
+    let rounded_half_up = (shifted - ROUNDER) - limit == 0.5;
+    (shifted.to_bits() - ROUNDER.to_bits()) as usize - usize::from(rounded_half_up)
 }
 
 /// Two values, and the weight of the second.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Mix {
     pub from: f64,
     pub to: f64,
@@ -48,6 +53,7 @@ impl Mix {
 }
 
 /// Where an edge crosses the centre line of a row.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Crossing {
     pub x: f64,
     mix: Mix,
@@ -60,6 +66,23 @@ impl Crossing {
         let (from, to) = if top.y < -DISTANT { (bottom, top) } else { (top, bottom) };
         let weight = (y - from.y) / (to.y - from.y);
         Self { x: from.x + weight * (to.x - from.x), mix: Mix { from: from.value, to: to.value, weight } }
+    }
+}
+
+/// The cells of a row whose centres are at or after one crossing and before another.
+#[derive(Clone, Default)]
+pub(super) struct Span {
+    pub row: usize,
+    pub columns: Range<usize>,
+    /// In either order.
+    ends: [Crossing; 2],
+}
+
+impl Span {
+    #[inline]
+    pub fn new(row: usize, width: usize, [a, b]: [Crossing; 2]) -> Self {
+        let columns = cells_before(lesser(a.x, b.x), width)..cells_before(greater(a.x, b.x), width);
+        Self { row, columns, ends: [a, b] }
     }
 }
 
@@ -76,11 +99,10 @@ impl Row<'_> {
         self.cells[column] = if self.categorical { mix.pick(noise::draws(column, self.index)[0]) } else { mix.blend() };
     }
 
-    /// Fills the cells whose centres are at or after the left crossing and before the right one.
     #[inline]
-    pub fn fill_between(&mut self, a: &Crossing, b: &Crossing) {
-        let (left, right) = std::hint::select_unpredictable(a.x <= b.x, (a, b), (b, a));
-        let columns = cells_before(left.x, self.cells.len())..cells_before(right.x, self.cells.len());
+    pub fn fill(&mut self, span: &Span) {
+        let swapped = usize::from(span.ends[1].x < span.ends[0].x);
+        let (left, right, columns) = (&span.ends[swapped], &span.ends[1 - swapped], span.columns.clone());
         let weight = |column| (centre(column) - left.x) / (right.x - left.x);
         if self.categorical {
             for column in columns {

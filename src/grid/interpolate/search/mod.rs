@@ -3,6 +3,7 @@
 //! A k-d tree can answer everywhere. Over the grid, where nearly all questions fall, small tiles each list the few
 //! sites that can be nearest within them, which is several times as quick. Both give the same answer.
 
+mod envelope;
 mod tiles;
 mod tree;
 
@@ -48,13 +49,14 @@ impl Search {
 }
 
 #[inline]
-fn first_nearest<'a>(sites: &'a [Site], candidates: &[u32], x: f64, y: f64) -> Found<'a> {
+fn first_nearest<'a, const N: usize>(sites: &'a [Site], groups: &[[u32; N]], x: f64, y: f64) -> Found<'a> {
     // The bits of positive floats are in their order, and integers can be chosen without a branch.
     let (mut best, mut least) = (0, u64::MAX);
-    for &candidate in candidates {
-        let distance = sites[candidate as usize].squared_distance(x, y).to_bits();
-        best = select_unpredictable(distance < least, candidate, best);
-        least = least.min(distance);
+    for group in groups {
+        for &candidate in group {
+            let distance = sites[candidate as usize].squared_distance(x, y).to_bits();
+            (best, least) = select_unpredictable(distance < least, (candidate, distance), (best, least));
+        }
     }
     Found { site: &sites[best as usize], squared_distance: f64::from_bits(least) }
 }

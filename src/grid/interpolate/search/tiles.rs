@@ -6,6 +6,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::envelope::Envelope;
 use super::first_nearest;
 use super::tree::Tree;
 use crate::grid::interpolate::site::{Axis, Bounds, Site};
@@ -15,6 +16,10 @@ use crate::parallel;
 const BLOCK: usize = 16;
 /// Past this many candidates a tile, the tree is quicker.
 const MOST_CANDIDATES: usize = 64;
+/// Up to this many candidates of a tile are all tried as rivals.
+const FEW_CANDIDATES: usize = 16;
+/// Lists are padded to groups of this many. Most are then one group long, which the processor can predict.
+const GROUP: usize = 6;
 /// A rival must be nearer by more than rounding could explain.
 const MARGIN: f64 = 1.0 + 1e-12;
 
@@ -30,7 +35,7 @@ pub(super) struct Tiles {
 struct Block {
     /// Each tile's part of `candidates`, row after row.
     ranges: [[u16; 2]; BLOCK * BLOCK],
-    candidates: Vec<u32>,
+    candidates: Vec<[u32; GROUP]>,
 }
 
 impl Tiles {
@@ -48,7 +53,7 @@ impl Tiles {
 
     /// Indices of the tree's sites, by x and then y. There are none outside the tiles, or where sites are crowded.
     #[inline]
-    pub fn candidates(&self, x: f64, y: f64) -> &[u32] {
+    pub fn candidates(&self, x: f64, y: f64) -> &[[u32; GROUP]] {
         if !(x >= 0.0 && y >= 0.0 && x < self.extent[0] && y < self.extent[1]) {
             return &[];
         }
@@ -69,9 +74,8 @@ impl Block {
         let area = square.bounds();
         let (x, y) = area.centre();
         let rival = tree.nearest(x, y).site;
-        let corners = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| (area.x[i], area.y[j]));
-        let reaches = corners.map(|(x, y)| (x, y, rival.squared_distance(x, y) * MARGIN));
-        let contends = |bounds: &Bounds| reaches.iter().any(|&(x, y, reach)| bounds.squared_distance(x, y) <= reach);
+        let reaches = area.corners().map(|(x, y)| (x, y, rival.squared_distance(x, y) * MARGIN));
+        let contends = |node: &Envelope| reaches.iter().any(|&(x, y, reach)| node.squared_distance(x, y) <= reach);
         if let Some(mut stack) = tree.gather(square.most_candidates(), contends) {
             let all = 0..stack.len();
             block.divide(tree.sites(), square, &mut stack, all);
@@ -98,9 +102,16 @@ impl Block {
     }
 
     fn set_tile(&mut self, sites: &[Site], tile: Square, candidates: &mut [u32]) {
+        let count = if candidates.len() <= FEW_CANDIDATES {
+            filter_by_all(sites, candidates, &tile.bounds())
+        } else {
+            candidates.len()
+        };
+        let candidates = &mut candidates[..count];
         candidates.sort_unstable_by(|&a, &b| Axis::X.compare(&sites[a as usize], &sites[b as usize]));
         let start = self.candidates.len();
-        self.candidates.extend_from_slice(candidates);
+        let padded = |group: &[u32]| std::array::from_fn(|i| group[i.min(group.len() - 1)]);
+        self.candidates.extend(candidates.chunks(GROUP).map(padded));
         self.ranges[tile_in_block(tile.column, tile.row)] = [start as u16, self.candidates.len() as u16];
     }
 }
@@ -108,12 +119,33 @@ impl Block {
 /// Moves to the front, and counts, the candidates that the most central one does not rule out of the area.
 fn filter(sites: &[Site], candidates: &mut [u32], area: &Bounds) -> usize {
     let (x, y) = area.centre();
-    let rival = first_nearest(sites, candidates, x, y).site;
+    let rival = first_nearest(sites, candidates.as_chunks::<1>().0, x, y).site;
+    keep(candidates, |candidate| contends(&sites[candidate as usize], rival, area))
+}
+
+/// Moves to the front, and counts, those of a few candidates that no other rules out of the area.
+fn filter_by_all(sites: &[Site], candidates: &mut [u32], area: &Bounds) -> usize {
+    let corners = area.corners();
+    let reach = |candidate: u32| corners.map(|(x, y)| sites[candidate as usize].squared_distance(x, y));
+    let mut rivals = [[0.0; 4]; FEW_CANDIDATES];
+    let rivals = &mut rivals[..candidates.len()];
+    for (rival, &candidate) in rivals.iter_mut().zip(&*candidates) {
+        *rival = reach(candidate).map(|distance| distance * MARGIN);
+    }
+    keep(candidates, |candidate| {
+        let own = reach(candidate);
+        let beats = |rival: &[f64; 4]| (0..4).fold(true, |all, corner| all & (rival[corner] < own[corner]));
+        !rivals.iter().fold(false, |any, rival| any | beats(rival))
+    })
+}
+
+/// Moves the wanted candidates to the front and counts them, with no branch to mispredict.
+fn keep(candidates: &mut [u32], wanted: impl Fn(u32) -> bool) -> usize {
     let mut kept = 0;
     for i in 0..candidates.len() {
         let candidate = candidates[i];
         candidates[kept] = candidate;
-        kept += usize::from(contends(&sites[candidate as usize], rival, area));
+        kept += usize::from(wanted(candidate));
     }
     kept
 }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::Found;
-use crate::grid::interpolate::site::{Axis, Bounds, Site};
+use super::envelope::Envelope;
+use crate::grid::interpolate::site::{Axis, Site};
 use crate::parallel;
 
 const LEAF_SITES: usize = 12;
@@ -14,7 +15,7 @@ pub(super) struct Tree {
     /// Each node owns a range of these, and its children own the halves.
     sites: Vec<Site>,
     /// Of each node, followed by those of its first subtree and then its second.
-    bounds: Vec<Bounds>,
+    envelopes: Vec<Envelope>,
 }
 
 /// All leaves are at one depth, so a node can work out where its children are.
@@ -43,9 +44,9 @@ impl Tree {
     /// Takes one site or more.
     pub fn new(mut sites: Vec<Site>) -> Self {
         let leaves = sites.len().div_ceil(LEAF_SITES).next_power_of_two();
-        let mut bounds = vec![Bounds::default(); 2 * leaves - 1];
-        build(&mut sites, &mut bounds);
-        Self { sites, bounds }
+        let mut envelopes = vec![Envelope::default(); 2 * leaves - 1];
+        build(&mut sites, &mut envelopes);
+        Self { sites, envelopes }
     }
 
     pub fn sites(&self) -> &[Site] {
@@ -53,7 +54,7 @@ impl Tree {
     }
 
     fn root(&self) -> Node {
-        Node { index: 0, descendants: self.bounds.len() - 1, start: 0, end: self.sites.len() }
+        Node { index: 0, descendants: self.envelopes.len() - 1, start: 0, end: self.sites.len() }
     }
 
     /// Of sites equally near, gives the one with the least x, then the least y.
@@ -73,21 +74,22 @@ impl Tree {
             }
             return;
         };
-        let distances = children.map(|child| self.bounds[child.index].squared_distance(x, y));
+        let [first, second] = [&self.envelopes[children[0].index], &self.envelopes[children[1].index]];
+        let distances = [first.squared_distance(x, y), second.squared_distance(x, y)];
         let nearer = usize::from(distances[1] < distances[0]);
         for side in [nearer, 1 - nearer] {
-            let bounds = &self.bounds[children[side].index];
+            let bounds = &self.envelopes[children[side].index].upright;
             if best.loses_to(distances[side], &Site { x: bounds.x[0], y: bounds.y[0], value: 0.0 }) {
                 self.improve(children[side], x, y, best);
             }
         }
     }
 
-    /// Lists the sites of every leaf whose bounds are `wanted`, or gives up once they are more than `most`.
-    pub fn gather(&self, most: usize, wanted: impl Fn(&Bounds) -> bool) -> Option<Vec<u32>> {
+    /// Lists the sites of every leaf whose envelope is `wanted`, or gives up once they are more than `most`.
+    pub fn gather(&self, most: usize, wanted: impl Fn(&Envelope) -> bool) -> Option<Vec<u32>> {
         let (mut found, mut pending) = (Vec::new(), vec![self.root()]);
         while let Some(node) = pending.pop() {
-            if wanted(&self.bounds[node.index]) {
+            if wanted(&self.envelopes[node.index]) {
                 match node.children() {
                     Some(children) => pending.extend(children),
                     None => found.extend(node.range().map(|index| index as u32)),
@@ -108,19 +110,21 @@ impl Found<'_> {
     }
 }
 
-fn build(sites: &mut [Site], bounds: &mut [Bounds]) {
-    let Some((own, below)) = bounds.split_first_mut() else { return };
-    *own = Bounds::of(sites);
+fn build(sites: &mut [Site], envelopes: &mut [Envelope]) {
+    let Some((own, below)) = envelopes.split_first_mut() else { return };
+    *own = Envelope::of(sites);
     if below.is_empty() {
         return;
     }
     let count = sites.len();
-    let middle = own.longer_axis().halve(sites);
+    let middle = own.upright.longer_axis().halve(sites);
     let (sites, below) = (sites.split_at_mut(middle), below.split_at_mut(below.len() / 2));
     if count < TASK_SITES {
         build(sites.0, below.0);
         build(sites.1, below.1);
     } else {
-        parallel::map([(sites.0, below.0), (sites.1, below.1)], count * 100, |(sites, bounds)| build(sites, bounds));
+        parallel::map([(sites.0, below.0), (sites.1, below.1)], count * 100, |(sites, envelopes)| {
+            build(sites, envelopes)
+        });
     }
 }

@@ -42,12 +42,7 @@ impl Triangulation {
 
 /// Allows for rounding: sites that scaling has nudged off their line would make slivers that skip some of them.
 fn is_line(sites: &[Site], bounds: &Bounds) -> bool {
-    let axis = bounds.longer_axis();
-    let (mut first, mut last) = (&sites[0], &sites[0]);
-    for site in sites {
-        first = if axis.precedes(site, first) { site } else { first };
-        last = if axis.precedes(last, site) { site } else { last };
-    }
+    let [first, last] = bounds.longer_axis().ends(sites);
     let length = first.squared_distance(last.x, last.y).sqrt();
     let tolerance = (length * 1e-9).min(1e-5);
     sites.iter().all(|site| twice_area(first, last, site).abs() <= tolerance * length)

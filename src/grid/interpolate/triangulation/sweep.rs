@@ -1,7 +1,8 @@
 //! Triangulation of modest inputs by `delaunator`.
 //!
 //! The corners of each cell of a lattice lie on one circle, so either diagonal is right. This sweep is the one that
-//! Observable Plot uses, and so tends to choose the diagonals that it does.
+//! Observable Plot uses, and so chooses most diagonals as it does. They can differ along the axes of symmetry, where
+//! neighbouring sites are equally far from the middle.
 
 use delaunator::Point;
 
@@ -15,7 +16,7 @@ const FARTHEST: f64 = 1e6;
 
 /// The triangles and the hull, unless the input is unsuitable or rounding has spoilt them.
 pub(super) fn triangulate(sites: &[Site], bounds: &Bounds) -> Option<(Vec<Triangle>, Vec<u32>)> {
-    if sites.len() > MOST_SITES || bounds.x.iter().chain(&bounds.y).any(|edge| edge.abs() > FARTHEST) {
+    if sites.len() > MOST_SITES || bounds.magnitude() > FARTHEST {
         return None;
     }
     let points: Vec<_> = sites.iter().map(|site| Point { x: site.x, y: site.y }).collect();
