@@ -1,4 +1,8 @@
 //! Our SVG as a PNG, drawn by resvg with nothing from outside the program.
+//!
+//! resvg picks its vector instructions when it is compiled, so the pixels do not depend on the CPU. Two things can
+//! differ in the last bit: filters fuse multiplications and additions where the CPU can, and the blend modes
+//! `color-dodge` and `color-burn` use its approximate reciprocal.
 
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{self, FontData, FontKey, FontStretch, FontStyle};

@@ -1,13 +1,121 @@
 //! Bitmaps as PNG files.
+//!
+//! The compressor is our own because zlib at its fast levels takes several times longer on grainy rasters. Ours looks
+//! for repeats a pixel at a time, in integers alone, so its bytes are the same on every machine.
 
+mod deflate;
+mod format;
+mod huffman;
+mod repeats;
+mod rows;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use crate::parallel;
 use crate::scene::Bitmap;
+use deflate::Counts;
+use format::Format;
+use rows::{Filter, Rows};
 
+const PIXELS_PER_PIECE: usize = 1 << 16;
+
+/// A filter, and the fewest bytes that are worth a reference to earlier ones after it.
+#[derive(Clone, Copy, Debug)]
+struct Recipe(Filter, usize);
+
+/// Unfiltered rows suit flat or ramp-coloured areas. Filters suit the rest, and make short repeats a loss.
+const RECIPES: [Recipe; 4] =
+    [Recipe(Filter::None, 6), Recipe(Filter::Left, 6), Recipe(Filter::Left, 24), Recipe(Filter::Paeth, 24)];
+
+/// The file for a bitmap that has at least one pixel.
 pub(super) fn encode(bitmap: &Bitmap, pixels_per_metre: Option<u32>) -> Vec<u8> {
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, bitmap.width as u32, bitmap.height as u32);
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_pixel_dims(pixels_per_metre.map(|n| png::PixelDimensions { xppu: n, yppu: n, unit: png::Unit::Meter }));
-    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(bitmap.pixels.as_flattened()));
-    written.expect("a bitmap has as many pixels as its size says");
+    let format = Format::of(&bitmap.pixels);
+    encode_with(bitmap, &format, best_recipe(bitmap, &format), pixels_per_metre)
+}
+
+fn encode_with(bitmap: &Bitmap, format: &Format, recipe: Recipe, pixels_per_metre: Option<u32>) -> Vec<u8> {
+    let step = PIXELS_PER_PIECE.div_ceil(bitmap.width);
+    let ranges = (0..bitmap.height).step_by(step).map(|top| top..bitmap.height.min(top + step));
+    let pieces = parallel::map(ranges, work(bitmap), |range| Piece::of(bitmap, format, recipe, range));
+
+    let mut file = Vec::with_capacity(2048 + pieces.iter().map(|piece| piece.deflated.len() + 12).sum::<usize>());
+    write_header(&mut file, bitmap, format, pixels_per_metre);
+    write_chunk(&mut file, b"IDAT", &deflate::ZLIB_HEADER);
+    let mut checksum = 1;
+    for piece in pieces {
+        piece.deflated.chunks(1 << 30).for_each(|data| write_chunk(&mut file, b"IDAT", data));
+        checksum = deflate::join_checksums(checksum, piece.checksum, piece.length);
+    }
+    write_chunk(&mut file, b"IDAT", &[&deflate::LAST_BLOCK[..], &checksum.to_be_bytes()].concat());
+    write_chunk(&mut file, b"IEND", &[]);
     file
+}
+
+fn work(bitmap: &Bitmap) -> usize {
+    bitmap.pixels.len() * 8
+}
+
+/// The recipe that does best on a few bands of rows spread over the bitmap.
+fn best_recipe(bitmap: &Bitmap, format: &Format) -> Recipe {
+    let bands = (bitmap.height / 128).clamp(2, 8);
+    let rows_per_band = 1024_usize.div_ceil(bitmap.width).min(bitmap.height.div_ceil(32));
+    let trials = parallel::map(RECIPES, work(bitmap), |recipe @ Recipe(filter, shortest)| {
+        let (mut counts, mut repeat_count) = (Counts::default(), 0);
+        for top in (0..bands).map(|band| (2 * band + 1) * bitmap.height / (2 * bands)) {
+            let rows = Rows::of(bitmap, format, filter, top..bitmap.height.min(top + rows_per_band));
+            let repeats = repeats::find(&rows, shortest);
+            counts.add(rows.own(), &repeats);
+            repeat_count += repeats.len();
+        }
+        // Repeats take most of the time, so each has to save a few bits.
+        (counts.bits() + 3 * repeat_count, recipe)
+    });
+    trials.into_iter().min_by_key(|&(bits, _)| bits).map_or(RECIPES[0], |(_, recipe)| recipe)
+}
+
+/// Some rows, compressed.
+struct Piece {
+    deflated: Vec<u8>,
+    /// The Adler-32 and the length of the bytes before compression.
+    checksum: u32,
+    length: usize,
+}
+
+impl Piece {
+    fn of(bitmap: &Bitmap, format: &Format, Recipe(filter, shortest): Recipe, range: Range<usize>) -> Self {
+        let rows = Rows::of(bitmap, format, filter, range);
+        let bytes = rows.own();
+        let deflated = deflate::block(bytes, &repeats::find(&rows, shortest));
+        Self { deflated, checksum: simd_adler32::adler32(&bytes), length: bytes.len() }
+    }
+}
+
+fn write_header(file: &mut Vec<u8>, bitmap: &Bitmap, format: &Format, pixels_per_metre: Option<u32>) {
+    const BITS: u8 = 8;
+    const METRES: u8 = 1;
+    file.extend_from_slice(b"\x89PNG\r\n\x1a\n");
+    let size = [bitmap.width, bitmap.height].map(|side| (side as u32).to_be_bytes());
+    write_chunk(file, b"IHDR", &[size.as_flattened(), &[BITS, format.color_type(), 0, 0, 0]].concat());
+    if let Format::Indexed(palette) = format {
+        let colors = palette.colors.iter();
+        write_chunk(file, b"PLTE", &colors.clone().flat_map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<u8>>());
+        let alphas: Vec<u8> = colors.map(|color| color[3]).take_while(|&alpha| alpha < 255).collect();
+        if !alphas.is_empty() {
+            write_chunk(file, b"tRNS", &alphas);
+        }
+    }
+    if let Some(density) = pixels_per_metre {
+        let density = density.clamp(1, i32::MAX as u32).to_be_bytes();
+        write_chunk(file, b"pHYs", &[&density[..], &density, &[METRES]].concat());
+    }
+}
+
+fn write_chunk(file: &mut Vec<u8>, name: &[u8; 4], data: &[u8]) {
+    file.extend((data.len() as u32).to_be_bytes());
+    let start = file.len();
+    file.extend(name);
+    file.extend_from_slice(data);
+    file.extend(crc32fast::hash(&file[start..]).to_be_bytes());
 }
