@@ -5,6 +5,7 @@ mod delimited;
 mod encoding;
 mod json;
 mod loader;
+mod memory;
 mod npy;
 mod options;
 mod stream;

@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use super::ReadOptions;
 use super::cell::{Origin, Typing};
 use super::stream::{Stream, unreadable};
+use super::{ReadOptions, memory};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::table::{Column, Shape, Table};
@@ -119,7 +119,7 @@ fn read_values(stream: &mut Stream, header: &Header) -> Result<Vec<f64>> {
     if let Some(size) = stream.size {
         check(size.saturating_sub(header.end))?;
     }
-    let mut values = vec![0.0; expected];
+    let mut values = memory::zeroed(expected);
     let mut reader = stream.reader.by_ref().take(u64::MAX);
     // Reading on to the end counts any surplus, and makes gzip compare its checksum.
     let ended = fill(&mut reader, header, &mut values).and_then(|()| io::copy(&mut reader, &mut io::sink()));
@@ -185,7 +185,7 @@ fn half_float(bits: u16) -> f64 {
 /// From column after column to row after row, in bands of rows so that each cache line is read once.
 fn transpose(columns: &[f64], width: usize, height: usize) -> Vec<f64> {
     const BAND: usize = 16;
-    let mut rows = vec![0.0; columns.len()];
+    let mut rows = memory::zeroed(columns.len());
     crate::parallel::for_each_chunk(&mut rows, BAND * width, columns.len(), |band, rows| {
         for (x, column) in columns.chunks_exact(height).enumerate() {
             rows.chunks_exact_mut(width).zip(&column[band * BAND..]).for_each(|(row, &value)| row[x] = value);

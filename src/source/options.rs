@@ -143,7 +143,7 @@ impl ColumnType {
             _ if name.contains('%') => Err(Diagnostic::error(format!("`{name}` is not a pattern for dates"))
                 .with_hint("write a year, `%Y` or `%y`, with any of `%m %b %B %d %j %H %I %M %S %p %z`")),
             _ => Err(Diagnostic::error(format!("unknown column type `{name}`"))
-                .suggesting(name, ["number", "date", "text", "boolean", "%d/%m/%Y", "%m/%d/%Y"])),
+                .suggesting(name, ["number", "date", "text", "boolean", "serial", "%d/%m/%Y", "%m/%d/%Y"])),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::{Loader, encoding};
+use super::{Loader, encoding, memory};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 
@@ -55,12 +55,8 @@ impl Stream {
             return Err(Diagnostic::error(format!("`{name}` is not a text file"))
                 .with_hint("save the data as CSV, JSON or `.npy`, and check `type`"));
         }
-        let mut bytes = Vec::new();
-        bytes
-            .try_reserve_exact(size.unwrap_or(0) as usize)
-            .map_err(io::Error::from)
-            .and_then(|()| reader.take(limits.data_bytes.saturating_add(1)).read_to_end(&mut bytes))
-            .map_err(|error| unreadable(&name, &error))?;
+        let bytes =
+            read_all(reader, size, limits.data_bytes.saturating_add(1)).map_err(|error| unreadable(&name, &error))?;
         limits.check(Limit::DataBytes, bytes.len() as f64)?;
         let text = encoding::with_line_feeds(encoding::decode_text(bytes));
         if text.trim_start().is_empty() {
@@ -68,6 +64,14 @@ impl Stream {
         }
         Ok(text)
     }
+}
+
+fn read_all(reader: Box<dyn Read>, size: Option<u64>, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size.unwrap_or(0) as usize)?;
+    memory::prefer_huge_pages(bytes.spare_capacity_mut());
+    reader.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// The address may have been joined to the spec's folder, so it is looked for anywhere in the path.

@@ -21,6 +21,9 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
+/// Spreadsheets count days from the last but one of 1899.
+const SERIAL_OF_1970: f64 = 25_569.0;
+
 /// How to read `03/04/2021`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
@@ -68,12 +71,13 @@ pub fn compact(text: &str) -> Option<f64> {
     Some(midnight(year, month, day)? + rest.time_to_end()?)
 }
 
-/// A date by a `strptime` pattern, or a count since 1970: of seconds for `%s`, and of milliseconds for `%Q`.
-/// A time may follow a pattern that has none.
+/// A date by a `strptime` pattern, or a count: `%s` seconds or `%Q` milliseconds since 1970, or a spreadsheet's
+/// `serial` days. A time may follow a pattern that has none.
 pub fn by_pattern(text: &str, pattern: &str) -> Option<f64> {
     match pattern {
         "%s" => return number::plain(text).map(|seconds| seconds * 1000.0),
         "%Q" => return number::plain(text),
+        "serial" => return number::plain(text).map(|days| ((days - SERIAL_OF_1970) * 86_400_000.0).round()),
         _ => {}
     }
     let (parts, length) = BrokenDownTime::parse_prefix(pattern, text).ok()?;
@@ -101,7 +105,7 @@ pub fn is_pattern(pattern: &str) -> bool {
     let written = || {
         strtime::format(pattern, &date(2001, 2, 3).at(4, 5, 6, 7).to_zoned_datetime(jiff::tz::TimeZone::UTC).ok()?).ok()
     };
-    pattern == "%Q" || written().is_some_and(|text| by_pattern(&text, pattern).is_some())
+    matches!(pattern, "%Q" | "serial") || written().is_some_and(|text| by_pattern(&text, pattern).is_some())
 }
 
 fn midnight(year: i32, month: i32, day: i32) -> Option<f64> {

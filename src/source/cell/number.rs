@@ -12,7 +12,7 @@ pub fn leading(bytes: &[u8], start: usize, mark: u8) -> Option<(f64, usize)> {
     let (mut count, mut decimals) = (end - first, 0);
     if bytes.get(end) == Some(&mark) {
         let fraction = end + 1;
-        (digits, end) = append_digits(bytes, fraction, digits);
+        (digits, end) = append_many_digits(bytes, fraction, digits);
         decimals = end - fraction;
         count += decimals;
     }
@@ -34,6 +34,24 @@ fn append_digits(bytes: &[u8], mut at: usize, mut digits: u64) -> (u64, usize) {
         at += 1;
     }
     (digits, at)
+}
+
+/// Takes the first eight digits at once, as the bytes of one integer.
+#[inline(always)]
+fn append_many_digits(bytes: &[u8], at: usize, digits: u64) -> (u64, usize) {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    const SCALES: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+    let Some(&eight) = bytes[at..].first_chunk() else { return append_digits(bytes, at, digits) };
+    let values = u64::from_le_bytes(eight) ^ (EACH * u64::from(b'0'));
+    let above_nine = (values.wrapping_add(EACH * (0x80 - 10)) | values) & (EACH * 0x80);
+    let count = above_nine.trailing_zeros() / 8;
+    // With leading zeros shifted in, neighbours are joined in pairs, then fours, then all eight.
+    let ones = values.unbounded_shl(64 - 8 * count);
+    let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    let all = (fours & 0xffff) * 10_000 + (fours >> 32);
+    let digits = digits.wrapping_mul(SCALES[count as usize]).wrapping_add(all);
+    if count == 8 { append_digits(bytes, at + 8, digits) } else { (digits, at + count as usize) }
 }
 
 #[inline(never)]

@@ -14,6 +14,9 @@ impl Cells<'_> {
             others => format!(" (and {} like it)", count(others, "more cell")),
         };
         let otherwise = match self.typing.origin {
+            _ if type_is_given && noun == "a date" => {
+                "give a pattern in `types`, such as `%d/%m/%Y`, `%s` for seconds since 1970 or `serial`".to_owned()
+            }
             _ if type_is_given => "check `types`".to_owned(),
             Origin::Inline if self.words.iter().any(|word| word.is_literal) => {
                 "put every value in quotes for categories".to_owned()

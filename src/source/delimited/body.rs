@@ -11,7 +11,7 @@ use crate::source::Document;
 use crate::source::cell::{Decimal, Dictionary, Typing, date, number};
 use crate::table::Categories;
 
-pub(super) const CHUNK_BYTES: usize = 1 << 18;
+pub(super) const CHUNK_BYTES: usize = 1 << 17;
 
 pub(super) struct Columns<'a> {
     pub columns: Vec<Gathered<'a>>,
@@ -147,7 +147,7 @@ impl<'a> Body<'a> {
             }
             (Decimal::Given(mark) | Decimal::Likely(mark), _) => mark,
             // Semicolons come from the countries where `1.234` is over a thousand.
-            (Decimal::Unknown, Delimiter::Mark(";" | ".")) => NO_BYTE,
+            (Decimal::Unknown, Delimiter::Mark(";")) => NO_BYTE,
             (Decimal::Unknown, _) => b'.',
         }
     }

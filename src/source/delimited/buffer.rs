@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::source::cell::{Dictionary, Words};
+use crate::source::memory;
 
 /// How to read a column. Numbers and dates are quick, and give up at the first cell that is neither that nor missing.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,8 +49,8 @@ pub(super) struct Buffer<'a> {
 
 impl<'a> Buffer<'a> {
     pub fn new(plan: Plan, size: usize) -> Self {
-        let values = vec![0.0; if matches!(plan, Plan::Numbers | Plan::IsoDates) { size } else { 0 }];
-        let codes = vec![0; if plan == Plan::Words { size } else { 0 }];
+        let values = memory::zeroed(if matches!(plan, Plan::Numbers | Plan::IsoDates) { size } else { 0 });
+        let codes = memory::zeroed(if plan == Plan::Words { size } else { 0 });
         Self { plan, values, words: Words { codes, ..Words::default() }, kept: 0 }
     }
 

@@ -56,14 +56,18 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub fn start_row(&mut self, end: usize) -> bool {
         while self.at < end {
-            if matches!(self.text.as_bytes()[self.at], b'-' | b'0'..=b'z') && self.text.as_bytes()[self.at] != b'`'
-                || !self.skip_idle_line()
-            {
+            if self.is_at_content() || !self.skip_idle_line() {
                 self.in_row = true;
                 return true;
             }
         }
         false
+    }
+
+    /// A quick test that passes most rows: whatever starts so is not blank and not a comment.
+    #[inline(always)]
+    fn is_at_content(&self) -> bool {
+        matches!(self.text.as_bytes()[self.at], b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z')
     }
 
     fn skip_idle_line(&mut self) -> bool {
@@ -196,7 +200,7 @@ impl<'a> Cursor<'a> {
     /// Passes the row if it is nothing but delimiters, as spreadsheets save an empty one.
     #[inline(always)]
     pub fn skip_empty_row(&mut self) -> bool {
-        if matches!(self.text.as_bytes()[self.at], b'-' | b'0'..=b'9' | b'A'..=b'z') {
+        if self.is_at_content() {
             return false;
         }
         let mut ahead = self.clone();

@@ -32,7 +32,7 @@ impl Top<'_> {
         let titles = if self.options.skip.is_some() { 0 } else { self.titles(&value_columns) };
         let rows = &self.sample.rows[titles..];
         if self.options.header.unwrap_or_else(|| self.is_header(rows)) {
-            warnings.extend(self.doubt_header(&rows[0]));
+            warnings.extend(self.doubt_header(&rows[0], &value_columns));
             let units = rows.get(1).filter(|row| is_units(row, &value_columns));
             warnings.extend(units.and_then(|row| self.warn_of_units(row)));
             return (Layout::Table { names: self.names(rows), shape: Shape::Records }, units.unwrap_or(&rows[0]).end);
@@ -67,11 +67,13 @@ impl Top<'_> {
             |row: &Row| row.filled() + usize::from(row.cells[0].text.is_empty() && row.filled() + 1 == row.cells.len());
         let is_wide = |row: &Row| 2 * names(row) > columns;
         let Some(data) = data else { return rows.iter().position(is_wide).unwrap_or(0) };
-        let mut candidates = (0..data).rev().filter(|&index| is_wide(&rows[index]));
+        let candidates = (0..data).rev().filter(|&index| is_wide(&rows[index]));
         let header = if self.sample.dialect.delimiter == Delimiter::Blanks {
             // Here a title has a cell for each word, so the header is the last line with a name for each column.
             let fits = |row: &Row| row.cells.len() == width || self.has_row_names(row, &rows[data..]);
-            candidates.find(|&index| fits(&rows[index]) && (index == 0 || !rows[index].texts().all(is_aside)))
+            let is_name = |text: &str| !is_aside(text) && !is_unit(text) && !self.typing.is_gap(text);
+            let mut fitting = candidates.filter(|&index| fits(&rows[index]));
+            fitting.clone().find(|&index| rows[index].texts().all(is_name)).or_else(|| fitting.next_back())
         } else {
             candidates.max_by_key(|&index| names(&rows[index]).min(width))
         };
@@ -98,23 +100,20 @@ impl Top<'_> {
                     && (rows.get(1).is_some_and(|row| self.is_word(row, 0)) || is_numbered(first))
             }
             // One stray word in a matrix, to be reported with its place.
-            [column] if column > 0 && first.values() > 1 => false,
+            [column] if first.values() > 1 => column == 0 && !missing::is_spreadsheet_error(&first.cells[0].text),
             _ => true,
         }
     }
 
-    /// Names are seldom fractions, so such a header may be the first row of data.
-    fn doubt_header(&self, header: &Row) -> Option<Diagnostic> {
-        let cell =
-            header.cells.iter().find(|cell| number::plain(&cell.text).is_some_and(|number| number.fract() != 0.0));
+    /// Names are seldom fractions, or numbers over nothing but numbers, so such a header may be a row of data.
+    fn doubt_header(&self, header: &Row, value_columns: &[usize]) -> Option<Diagnostic> {
+        let may_be_matrix = value_columns.len() == header.cells.len() && header.filled() == header.cells.len();
+        let is_odd = |number: f64| number.fract() != 0.0 || (may_be_matrix && header.values() + 1 == header.filled());
+        let cell = header.cells.iter().find(|cell| number::plain(&cell.text).is_some_and(is_odd));
         let cell = cell.filter(|_| self.options.header.is_none())?;
-        let warning =
-            Diagnostic::warning(format!("this line is taken for the header, though it has the number `{}`", cell.text));
-        Some(self.document.locate(
-            warning.with_hint("set `header: true` or `header: false`"),
-            cell.offset,
-            cell.text.len(),
-        ))
+        let message = format!("this line is taken for the header, though it has the number `{}`", cell.text);
+        let warning = Diagnostic::warning(message).with_hint("set `header: true` or `header: false`");
+        Some(self.document.locate(warning, cell.offset, cell.text.len()))
     }
 
     /// Nothing is lost with a row of dashes.
@@ -182,6 +181,10 @@ fn is_units(row: &Row, value_columns: &[usize]) -> bool {
 /// Whether a cell is in brackets, or is a rule or empty.
 fn is_aside(text: &str) -> bool {
     text.starts_with(['(', '[']) || text.chars().all(|c| matches!(c, '-' | '='))
+}
+
+fn is_unit(text: &str) -> bool {
+    text.starts_with(['°', '%']) || matches!(text, "mm" | "cm" | "m" | "km" | "ft" | "kg" | "s" | "m/s" | "deg" | "hPa")
 }
 
 /// The header `,0,1,2` of a data frame without names.

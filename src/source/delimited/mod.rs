@@ -77,7 +77,7 @@ fn parse_delimiter(text: &str) -> Result<Delimiter<'_>> {
         " " | "space" | "whitespace" => Ok(Delimiter::Blanks),
         "\\t" | "tab" => Ok(Delimiter::Mark("\t")),
         _ if text.is_empty()
-            || text.contains(|c: char| c.is_alphanumeric() || matches!(c, '"' | '\n' | '\r' | '-')) =>
+            || text.contains(|c: char| c.is_alphanumeric() || matches!(c, '"' | '\n' | '\r' | '-' | '.')) =>
         {
             Err(Diagnostic::error(format!("`{}` cannot be a delimiter", text.escape_debug()))
                 .with_hint("give a mark such as `\";\"` or `\"|\"`, or `tab` or `space`"))

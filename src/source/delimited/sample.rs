@@ -66,8 +66,7 @@ impl<'a> Sample<'a> {
             .filter(|mark| head.contains(mark))
             .map(|mark| split(Delimiter::Mark(mark)));
         let blanks = head.contains([' ', '\t']).then(|| split(Delimiter::Blanks));
-        let blanks =
-            blanks.filter(|sample| sample.share_of_values() > lines.share_of_values() || lines.rows.len() == 1);
+        let blanks = blanks.filter(|sample| sample.is_more_than_phrases(&lines));
         let scored = marks.chain(blanks).filter_map(|sample| Some((sample.score()?, sample)));
         scored.reduce(|best, next| if next.0 > best.0 { next } else { best }).map_or(lines, |(_, sample)| sample)
     }
@@ -95,6 +94,15 @@ impl<'a> Sample<'a> {
         let [first, rest @ ..] = &self.rows[..] else { return false };
         let is_name = first.values() == 0 && !first.cells[0].text.contains([',', ';', '|', '\t', ' ']);
         (is_name || (decimal_comma && first.values() == 1)) && rest.iter().all(|row| row.values() == 1)
+    }
+
+    /// Whether splitting `lines` at blanks gave a table, and not the pieces of one column like `Route 66`.
+    fn is_more_than_phrases(&self, lines: &Self) -> bool {
+        let width = self.width();
+        let is_header_or_numbers = |row: &Row| row.cells.len() == width && [0, width].contains(&row.values());
+        let starts_split = self.rows.first().is_some_and(|row| row.cells.len() > 1);
+        (self.share_of_values() > lines.share_of_values() || lines.rows.len() == 1)
+            && (starts_split || self.rows.iter().any(is_header_or_numbers))
     }
 
     /// The usual number of cells in a row.

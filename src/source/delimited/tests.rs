@@ -1,1 +1,224 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
+use super::body::CHUNK_BYTES;
+use crate::diagnostic::Severity;
+use crate::source::ReadOptions;
+use crate::source::tests::{fault, place, read_with, show, table, typed};
+use crate::table::{Column, Shape, Value};
+
+#[track_caller]
+fn assert_reads(cases: &[(&str, &str)]) {
+    for (text, expected) in cases {
+        assert_eq!(show(&table("a.csv", text)), *expected, "{text:?}");
+    }
+}
+
+fn shown_with(text: &str, options: &ReadOptions) -> String {
+    let (table, warnings) = read_with("a.csv", text, options).unwrap();
+    assert_eq!(warnings, []);
+    show(&table)
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_table() {
+    let variants = [
+        "id,x,y\na,1.5,-2000\nb,,4\n",
+        "id,x,y\r\na,1.5,-2000\r\nb,NA,4",
+        "id,x,y\ra,1.5,-2000\rb,NaN,4\r",
+        "id;x;y\na;1,5;-2.000\nb;null;4\n",
+        "sep=;\nid;x;y\na;1,5;-2\u{a0}000\nb;;4\n",
+        "id\tx\ty\na\t1.5\t-2,000\nb\t\t4\n",
+        "id|x|y\na|1.5|−2000\nb|-|4\n",
+        "  id   x      y\n  --  ---  -----\n  a   1.5  -2000 \n  b    NA      4\n",
+        "Survey of 2021\nid x y\na 1,5 -2000\nb NA 4\n",
+        "\"id\",\"x\",\"y\"\n\"a\",\"1.5\",\"-2,000\"\n\"b\",\"\",\"4\"\n",
+        "id , x , y\na , 1.5 , -2e3\nb , n/a , 4\n",
+        "id,x,y,\na,1.5,-2000,\n\n  \n,,,\nb,,4,\n,,,\n",
+        "# from: \"a, b\nid,x,y\na,1.5,-2000\n#c,7,8\nb,#N/A,4\n# end",
+        "Survey, north part\nYear,2021\n\nid,x,y\na,1.5,-2000\nb,,4\n",
+        "Survey,,\n,,\nWho,Where,\nid,x,y\n,-,-\na,1.5,-2000\nb,,4\n",
+        "```csv\nid,x,y\na,1.5,-2000\nb,,4\n```\n",
+    ];
+    assert_reads(&variants.map(|text| (text, "id: 'a' 'b'; x: 1.5 _; y: -2000 4")));
+}
+
+#[test]
+fn finds_the_header() {
+    assert_reads(&[
+        ("x,y\n", "x: ; y: "),
+        ("land,1990,2000\nA,1,2\nB,3,4", "land: 'A' 'B'; 1990: 1 3; 2000: 2 4"),
+        (",v\nA,1\nB,2", "0: 'A' 'B'; v: 1 2"),
+        (",0,1\n0,5,6\n1,7,8", "0_: 0 1; 0: 5 7; 1: 6 8"),
+        ("x,x,x_2\n1,2,3", "x: 1; x_2_: 2; x_2: 3"),
+        ("\"x\" \"y\"\n\"a\" 1 2\n\"b\" 3 4", "0: 'a' 'b'; x: 1 3; y: 2 4"),
+        ("# x y\n1 2\n3 4\n5 6", "x: 1 3 5; y: 2 4 6"),
+        ("Title\nfrom,to\na,b\nc,d", "from: 'a' 'c'; to: 'b' 'd'"),
+        ("2020-01-01,5\n2020-01-02,6", "0: 2020-01-01 2020-01-02; 1: 5 6"),
+        ("x,y,note\n1,2\n3,4\n5,6,z", "x: 1 3 5; y: 2 4 6; note: _ _ 'z'"),
+        ("id x\na NA\nb 2", "id: 'a' 'b'; x: _ 2"),
+        ("Lake survey\nx y\n1 2", "x: 1; y: 2"),
+        ("x,y\nNA,NA\n1,2", "x: _ 1; y: _ 2"),
+    ]);
+}
+
+#[test]
+fn does_not_split_a_single_column() {
+    assert_reads(&[
+        ("city\nNew York\nSan Jose", "city: 'New York' 'San Jose'"),
+        ("depth\n1,5\n2,25", "depth: 1.5 2.25"),
+        ("sea depth\n1.5\n2", "sea depth: 1.5 2"),
+        ("start day\n4 Mar 2021\n5 Mar 2021", "start day: 2021-03-04 2021-03-05"),
+        ("stop\nRoute 66\nRoute 9", "stop: 'Route 66' 'Route 9'"),
+        ("1\n2\n3", "value: 1 2 3"),
+    ]);
+}
+
+#[test]
+fn keeps_text_as_it_was_written() {
+    assert_reads(&[
+        ("a,b\n\"x, \"\"y\"\"\r\nz\",5\" pipe\n\"q\" r,s", "a: 'x, \"y\"\nz' '\"q\" r'; b: '5\" pipe' 's'"),
+        ("c,n\n007,1\nA,2\nB,3\nC,4", "c: '007' 'A' 'B' 'C'; n: 1 2 3 4"),
+        ("c,n\n#ff0000,1\nred,2\n#333,3", "c: '#ff0000' 'red' '#333'; n: 1 2 3"),
+        ("tag,n\n#maps,1\n#rust,2", "tag: '#maps' '#rust'; n: 1 2"),
+        ("#,n\n1,2", "#: 1; n: 2"),
+        ("land,sex,aid\nNA,NA,None\nZA,male,Some", "land: 'NA' 'ZA'; sex: _ 'male'; aid: 'None' 'Some'"),
+    ]);
+}
+
+#[test]
+fn types_dates_and_booleans() {
+    assert_reads(&[
+        ("d,b\n03/04/2021,TRUE\n25/04/2021,false", "d: 2021-04-03 2021-04-25; b: true false"),
+        ("d,m\n03/04/2021,2021-03\n04/25/2021,NA", "d: 2021-03-04 2021-04-25; m: 2021-03-01 _"),
+        ("d,b\n03.04.2021,yes\n2021-04-05,no", "d: 2021-04-03 2021-04-05; b: 'yes' 'no'"),
+    ]);
+}
+
+#[test]
+fn headerless_numbers_are_a_grid() {
+    for text in [
+        "1,2.5,3\n4,,6",
+        "1;2,5;3;\n4;NA;6;\n",
+        "Depth in metres of lake\n 1 2.5 3\n\n 4 nan 6\n",
+        "# my own grid\n1 2.5 3\n4 - 6",
+    ] {
+        let table = table("a.txt", text);
+        assert_eq!(
+            (table.shape, &*show(&table)),
+            (Shape::Grid { width: 3, height: 2 }, "value: 1 2.5 3 4 _ 6"),
+            "{text:?}"
+        );
+    }
+    assert_reads(&[(",\n1,\n2,3\n", "value: _ _ 1 _ 2 3"), ("1,2\n,\n3,4\n,\n", "value: 1 2 3 4")]);
+    assert_eq!(show(&table("a.xyz", "1 2 3\n4 5 6")), "0: 1 4; 1: 2 5; 2: 3 6");
+}
+
+#[test]
+fn source_keys_settle_what_detection_cannot() {
+    let none = ReadOptions::default;
+    let missing = vec![Value::Number(-999.0), Value::Text("n.d.".into())];
+    for (text, options, expected) in [
+        ("a,b\n-999.0,n.d.\nn.d.,x\n1,-999", ReadOptions { missing, ..none() }, "a: _ _ 1; b: _ 'x' _"),
+        ("a::b\n1:2::3", ReadOptions { delimiter: Some("::".into()), ..none() }, "a: '1:2'; b: 3"),
+        ("a;b\n1.234;5,678", ReadOptions { decimal: Some(','), ..none() }, "a: 1234; b: 5.678"),
+        ("a,b\n1,\"5,678\"", ReadOptions { decimal: Some(','), ..none() }, "a: 1; b: 5.678"),
+        ("1,2\na,b\n3,4", ReadOptions { skip: Some(1), ..none() }, "a: 3; b: 4"),
+        ("1,2\n3,4", ReadOptions { header: Some(true), ..none() }, "1: 3; 2: 4"),
+        ("a,1\nb,2", ReadOptions { header: Some(false), ..none() }, "0: 'a' 'b'; 1: 1 2"),
+        ("1,2\n3,4\n5,6", ReadOptions { header: Some(false), ..none() }, "0: 1 3 5; 1: 2 4 6"),
+        ("Zip\n01\n1.50\nNA", typed("zip", "text"), "Zip: '01' '1.50' 'NA'"),
+        ("d\n03/04/2021", typed("d", "%m/%d/%Y"), "d: 2021-03-04"),
+        ("d\n1999\n20210304", typed("d", "date"), "d: 1999-01-01 2021-03-04"),
+        ("b\nYes\n0", typed("b", "boolean"), "b: true false"),
+        ("p,q\n$5,1\n\"$1,200.5\",2", typed("p", "number"), "p: 5 1200.5; q: 1 2"),
+    ] {
+        assert_eq!(shown_with(text, &options), expected, "{text:?}");
+    }
+}
+
+#[test]
+fn a_stray_word_spoils_only_its_own_column() {
+    let table = table("a.csv", "x,y\n1,2\n3,oops\n5,6");
+    assert_eq!(show(&table), "x: 1 3 5; !y: 2 _ 6");
+    assert!(table.column("x", &mut Vec::new()).is_ok());
+    let error = table.column("y", &mut Vec::new()).unwrap_err();
+    assert_eq!((error.message(), place(&error)), ("`oops` in column `y` is not a number", (3, 3)));
+}
+
+#[test]
+fn names_the_cause_the_place_and_the_cure() {
+    for (text, severity, cause, at, cure) in [
+        ("x,y\nn.d.,2\n3,4", Severity::Error, "`n.d.` in column `x`", (2, 1), "missing"),
+        ("#REF!,2,3\n4,5,6", Severity::Error, "`#REF!` in column `value`", (1, 1), "missing"),
+        ("d\n01/01/2021\n03/04/2021", Severity::Error, "day or the month first", (3, 1), "{d: \"%d/%m/%Y\"}"),
+        ("d\n2021-02-28\n2021-02-30", Severity::Error, "is not a date", (3, 1), "types"),
+        ("a\tb\n1\t1,234", Severity::Error, "decimals or thousands", (2, 3), "decimal"),
+        ("a;b\n1;1.234", Severity::Warning, "decimals, not thousands", (2, 3), "decimal"),
+        ("a,b\n1,5 kg\n2,6 kg", Severity::Warning, "the unit `kg`", (2, 3), "{b: number}"),
+        ("a,b\nx,1\ny,2\nTotal,3", Severity::Warning, "total of `b`", (4, 1), "remove"),
+        ("a,b\n1,2\n3,4,5\n6,7", Severity::Error, "3 cells, but the table has 2", (3, 5), "quotes"),
+        ("a b c\n1 2 3\n4 5\n6 7 8", Severity::Error, "2 cells, but the table has 3", (3, 1), "NA"),
+        ("1,2,3\n4,5\n6,7,8", Severity::Error, "2 values, but the grid's other rows have 3", (2, 1), "NA"),
+        ("a,b\n1,\"2\n3,4", Severity::Error, "never closed", (2, 3), "close"),
+    ] {
+        let found = fault("a.csv", text);
+        assert_eq!((found.severity(), place(&found)), (severity, at), "{found}");
+        assert!(found.message().contains(cause) && found.hint().unwrap().contains(cure), "{found}");
+    }
+}
+
+#[test]
+fn warns_of_doubtful_lines_at_the_top() {
+    for (text, expected, cause) in [
+        ("x y\nm kg\n1 2", "x: 1; y: 2", "units"),
+        ("x,y\nm,kg\n1,2", "x: 1; y: 2", "units"),
+        ("a,1.5\nb,2", "a: 'b'; 1.5: 2", "header"),
+    ] {
+        let (table, warnings) = read_with("a.csv", text, &ReadOptions::default()).unwrap();
+        assert_eq!(show(&table), expected);
+        assert!(warnings[0].message().contains(cause));
+    }
+}
+
+#[test]
+fn chunks_join_up_across_comments_quoted_lines_and_late_surprises() {
+    let rows = CHUNK_BYTES / 8;
+    for note in ["plain", "\"a\n1,b,2,c\nd\""] {
+        let mut text = "n,group,late,note\n".to_owned();
+        for row in 0..rows {
+            let late = if row + 1 == rows { "\"0,5\"" } else { "1" };
+            text +=
+                &format!("{row},g{},{late},{note}\n{}", row / 5000, if row % 999 == 0 { "\n# pause\n" } else { "" });
+        }
+        let table = table("a.csv", &text);
+        assert_eq!((table.rows, table.fields[2].column.get(rows - 1)), (rows, Value::Number(0.5)));
+        let [Column::Number(numbers), Column::Text(groups)] = [&table.fields[0].column, &table.fields[1].column] else {
+            panic!()
+        };
+        assert!((0..rows).all(|row| numbers[row] == row as f64 && groups.codes[row] as usize == row / 5000));
+        assert!(groups.names.iter().enumerate().all(|(code, name)| **name == format!("g{code}")));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_text_gives_columns_of_one_length_or_an_error(
+        text in r#"([,;\t "\n\n\r#|.é(-]|\n|,|[0-9]{1,4}|x|NA|3/4/21|\[|\]){0,40}"#,
+        header: Option<bool>,
+        skip in prop::option::of(0..3_usize),
+        delimiter in prop::option::of("[,; #§]{1,2}"),
+    ) {
+        for name in ["a.csv", "a.json", "a.jsonl"] {
+            let options = ReadOptions { header, skip, delimiter: delimiter.clone(), ..ReadOptions::default() };
+            if let Ok((table, _)) = read_with(name, &text, &options) {
+                prop_assert!(table.fields.iter().all(|field| field.column.len() == table.rows));
+                if let Shape::Grid { width, height } = table.shape {
+                    prop_assert!(width * height == table.rows && table.rows > 0);
+                }
+            }
+        }
+    }
+}

@@ -13,7 +13,7 @@ use super::cell::Origin;
 use super::{Document, ReadOptions};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
-use crate::table::Table;
+use crate::table::{Shape, Table};
 use rows::Rows;
 use visit::{Row, Top};
 
@@ -35,7 +35,14 @@ pub(super) fn read(document: Document, options: &ReadOptions, limits: &Limits) -
 }
 
 pub(super) fn read_lines(document: Document, options: &ReadOptions, limits: &Limits) -> Result<Table> {
-    mending(document, |text| lines(document, text, options, limits))
+    // One list of rows, over several lines or on one, is plain JSON under the wrong name.
+    if document.text.trim_start().starts_with('[') && !starts_with_whole_line(document.text) {
+        return read(document, options, limits);
+    }
+    let table = mending(document, |text| lines(document, text, options, limits))?;
+    let is_one_list =
+        table.rows == 1 && table.shape == Shape::Tuples && table.fields.iter().all(|field| field.problem.is_some());
+    if is_one_list { read(document, options, limits) } else { Ok(table) }
 }
 
 pub(super) fn inline(value: &serde_json::Value, options: &ReadOptions) -> Result<Table> {

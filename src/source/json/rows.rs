@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::SHAPES;
 use crate::diagnostic::{Diagnostic, Result, count};
 use crate::limits::{Limit, Limits};
-use crate::source::cell::{Origin, Typing, Words};
+use crate::source::cell::{Origin, Typing, Words, number};
 use crate::source::{ColumnType, Document, ReadOptions};
 use crate::table::{Categories, Field, Shape, Table};
 
@@ -17,6 +17,16 @@ pub(super) enum Cell<'a> {
     Text(Cow<'a, str>),
     /// A list or an object.
     Nested,
+}
+
+impl Cell<'_> {
+    fn number(&self) -> Option<f64> {
+        match self {
+            Self::Number(number) => Some(*number),
+            Self::Text(text) => number::plain(text),
+            _ => None,
+        }
+    }
 }
 
 /// The keys of an object at the top, which has to be a grid.
@@ -151,8 +161,8 @@ impl<'a> Rows<'a> {
             return Err(Diagnostic::error("a grid's `values` must be one flat list")
                 .with_hint("list the rows one after another"));
         }
-        let side = |cell: &Option<Cell>, key: &str| match *cell {
-            Some(Cell::Number(side)) if side >= 1.0 && side.fract() == 0.0 => Ok(side),
+        let side = |cell: &Option<Cell>, key: &str| match cell.as_ref().map(Cell::number) {
+            Some(Some(side)) if side >= 1.0 && side.fract() == 0.0 => Ok(side),
             Some(_) => Err(Diagnostic::error(format!("a grid's `{key}` must be a whole number, 1 or more"))),
             None => Err(Diagnostic::error(format!("the grid has no `{key}`")).with_hint(SHAPES)),
         };

@@ -1,0 +1,25 @@
+//! Large buffers. Touching fresh memory a small page at a time costs as much as parsing what goes into it.
+
+/// `length` zeros, in huge pages if there are enough of them and the system agrees.
+pub(super) fn zeroed<T: Clone + Default>(length: usize) -> Vec<T> {
+    let mut buffer = vec![T::default(); length];
+    prefer_huge_pages(&mut buffer);
+    buffer
+}
+
+/// Asks for huge pages under a buffer that has not been written yet.
+#[cfg(target_os = "linux")]
+pub(super) fn prefer_huge_pages<T>(buffer: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = buffer.as_mut_ptr().cast::<u8>();
+    let before = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
+    let length = size_of_val(buffer).saturating_sub(before) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        // SAFETY: the range is page-aligned and inside `buffer`, and this advice changes neither contents nor access.
+        // A refusal leaves small pages, so the result does not matter.
+        unsafe { libc::madvise(start.wrapping_add(before).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn prefer_huge_pages<T>(_: &mut [T]) {}
