@@ -158,7 +158,7 @@ fn convert<const SIZE: usize>(
     values: &mut [f64],
     from_little_endian: impl Fn([u8; SIZE]) -> f64,
 ) -> io::Result<()> {
-    let mut buffer = vec![[0; SIZE]; 1 << 14];
+    let mut buffer = [[0; SIZE]; 1 << 13];
     for values in values.chunks_mut(buffer.len()) {
         let items = &mut buffer[..values.len()];
         reader.read_exact(items.as_flattened_mut())?;

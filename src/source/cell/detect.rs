@@ -1,5 +1,6 @@
 //! Decides the type of a column, and finds the cells that do not fit it.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::date::{self, Order};
@@ -117,11 +118,12 @@ impl Cells<'_> {
         let reading = match self.typing.decimal {
             Decimal::Given(mark) => with_mark(mark),
             _ if !self.texts().any(|text| text.contains([',', '.'])) => with_mark(b'.'),
-            likely => match (self.better(with_mark(b'.'), with_mark(b',')), likely) {
-                (Ok(reading), _) | (Err((_, reading, _)), Decimal::Likely(b',')) => reading,
-                (Err((reading, ..)), Decimal::Likely(_)) => reading,
-                (Err((reading, _, word)), _) => Reading { doubt: Some(self.unclear_decimal(word)), ..reading },
-            },
+            Decimal::Likely(b',') => with_mark(b',').or_better(with_mark(b'.')).0,
+            Decimal::Likely(_) => with_mark(b'.').or_better(with_mark(b',')).0,
+            Decimal::Unknown => {
+                let (reading, unclear) = with_mark(b'.').or_better(with_mark(b','));
+                Reading { doubt: unclear.map(|word| self.unclear_decimal(word)), ..reading }
+            }
         };
         reading.without(&self.typing.missing.numbers)
     }
@@ -132,29 +134,16 @@ impl Cells<'_> {
                 date::spelled(word.text.trim(), order).or_else(|| other_spelling(word.text.trim()))
             })
         };
-        let reading = match self.better(in_order(Order::DayFirst), in_order(Order::MonthFirst)) {
-            Ok(reading) => reading,
-            // Nobody writes the month first with points.
-            Err((day_first, _, word)) if self.words[word].text.bytes().take(3).any(|byte| byte == b'.') => day_first,
-            Err((day_first, _, word)) => Reading { doubt: Some(self.unclear_order(word)), ..day_first },
-        };
-        reading.without(&self.typing.missing.dates)
+        let (reading, unclear) = in_order(Order::DayFirst).or_better(in_order(Order::MonthFirst));
+        // Nobody writes the month first with points.
+        let unclear = unclear.filter(|&word| !self.words[word].text.bytes().take(3).any(|byte| byte == b'.'));
+        Reading { doubt: unclear.map(|word| self.unclear_order(word)), ..reading }.without(&self.typing.missing.dates)
     }
 
     fn as_pattern(&self, pattern: &str) -> Reading {
         let noun = format!("a date like `{pattern}`");
         self.read(&noun, Column::Date, |word| date::by_pattern(word.text.trim(), pattern))
             .without(&self.typing.missing.dates)
-    }
-
-    /// The reading that more words fit. A tie gives back both, with the first word on which they differ.
-    fn better(&self, first: Reading, second: Reading) -> Result<Reading, (Reading, Reading, usize)> {
-        let strays = |reading: &Reading| reading.values.iter().filter(|value| value.is_none()).count();
-        let differ = |(a, b): (&Option<f64>, &Option<f64>)| a.zip(*b).is_some_and(|(a, b)| a.to_bits() != b.to_bits());
-        match first.values.iter().zip(&second.values).position(differ) {
-            Some(word) if strays(&first) == strays(&second) => Err((first, second, word)),
-            _ => Ok(if strays(&second) < strays(&first) { second } else { first }),
-        }
     }
 
     /// The unit, if every cell is a number with the same one.
@@ -202,6 +191,20 @@ impl Cells<'_> {
 }
 
 impl Reading {
+    /// The reading that more words fit. A tie keeps this one, and gives the first word on which the two differ.
+    fn or_better(self, other: Self) -> (Self, Option<usize>) {
+        let strays = |reading: &Self| reading.values.iter().filter(|value| value.is_none()).count();
+        let differ = |(a, b): (&Option<f64>, &Option<f64>)| a.zip(*b).is_some_and(|(a, b)| a.to_bits() != b.to_bits());
+        match strays(&self).cmp(&strays(&other)) {
+            Ordering::Less => (self, None),
+            Ordering::Greater => (other, None),
+            Ordering::Equal => {
+                let unclear = self.values.iter().zip(&other.values).position(differ);
+                (self, unclear)
+            }
+        }
+    }
+
     fn without(mut self, unwanted: &[f64]) -> Self {
         self.values.iter_mut().flatten().filter(|value| unwanted.contains(value)).for_each(|value| *value = f64::NAN);
         self
