@@ -55,7 +55,7 @@ fn cost(program: &Program) -> usize {
     let instructions = program.blocks.iter().flat_map(|block| &block.instructions);
     let tenths = instructions.map(|instruction| match instruction.action {
         Action::Number(Operation::Unary(_) | Operation::Binary(_), _) => 150,
-        Action::Number(..) => 2,
+        Action::Number(..) | Action::Sum { .. } => 2,
         Action::Text(..) | Action::Call(..) => 500,
     });
     let has_loop = program.blocks.iter().any(|block| block.step_of.is_some());

@@ -53,7 +53,12 @@ pub(super) fn of_table<'a>(tree: &Tree, table: &'a Table, warnings: &mut Vec<Dia
                 Err(Diagnostic::error("`d` is a whole row").with_hint(format!("choose a column, as in `{example}`")))
             }
         },
-        _ => constant(variable, tree, table.names().chain(["i"])),
+        // A name that only resembles a column's comes after the constants.
+        name if math::constant(name).is_some() => constant(variable, tree, table.names()),
+        name => match table.column(name, &mut found) {
+            Err(_) if table.find(name).is_none() => constant(variable, tree, table.names().chain(["i"])),
+            column => column.map(Input::Column),
+        },
     })?;
     // A formula may name one column in two ways.
     for warning in found {

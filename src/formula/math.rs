@@ -96,6 +96,15 @@ pub(super) fn power(base: f64, exponent: f64) -> f64 {
     if undefined { f64::NAN } else { libm::pow(base, exponent) }
 }
 
+/// Takes the sign of `x`. Whole numbers, the usual case, have a far quicker way than `fmod`.
+pub(super) fn remainder(x: f64, y: f64) -> f64 {
+    let whole = |value: f64| Some(value.abs() as u64).filter(|&whole| whole < 1 << 53 && whole as f64 == value.abs());
+    match (whole(x), whole(y)) {
+        (Some(dividend), Some(divisor @ 1..)) => ((dividend % divisor) as f64).copysign(x),
+        _ => libm::fmod(x, y),
+    }
+}
+
 /// Halves go up, and the sign is kept for a zero.
 fn round(x: f64) -> f64 {
     let below = libm::floor(x);

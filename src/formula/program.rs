@@ -56,6 +56,12 @@ pub(super) struct Instruction<'a> {
 /// An operation that takes one operand names the same register twice.
 pub(super) enum Action<'a> {
     Number(Operation, [Register; 2]),
+    /// A sum or difference that works out its own products, each rounded as if it stood alone.
+    Sum {
+        terms: [Term; 2],
+        subtract: bool,
+        factors: [[Register; 2]; 2],
+    },
     Text(TextOperation, [Register; 2], Span),
     Call(&'a Closure, Vec<Register>),
 }
@@ -73,6 +79,14 @@ pub(super) enum Operation {
     Floor,
     Unary(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
+}
+
+/// What one side of an [`Action::Sum`] makes of its factors.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Term {
+    First,
+    Square,
+    Product,
 }
 
 #[derive(Clone, Copy)]
@@ -120,6 +134,7 @@ impl Action<'_> {
     pub fn operands(&mut self) -> &mut [Register] {
         match self {
             Self::Number(_, operands) | Self::Text(_, operands, _) => operands,
+            Self::Sum { factors, .. } => factors.as_flattened_mut(),
             Self::Call(_, operands) => operands,
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::layout;
+use super::{fuse, layout};
 use crate::diagnostic::Span;
 use crate::formula::program::{
     Action, Block, Exit, Instruction, Label, Operation, Program, Register, STEPS, Source, Type,
@@ -153,6 +153,7 @@ impl<'a> Builder<'a> {
             *label = self.labels[*label];
         }
         let mut blocks = layout::order_blocks(self.blocks);
+        fuse::products_into_sums(&mut blocks, self.sources.len());
         let layout::Registers { count, carried, sources } = layout::allocate(&mut blocks, self.sources);
         Program { blocks, registers: count, carried, sources, dictionary: self.dictionary, result }
     }

@@ -104,7 +104,7 @@ impl Compiler<'_> {
             Arithmetic::Subtract => (Operation::Subtract, b),
             Arithmetic::Multiply => (Operation::Multiply, b),
             Arithmetic::Divide => (Operation::Divide, b),
-            Arithmetic::Remainder => (Operation::Binary(libm::fmod), b),
+            Arithmetic::Remainder => (Operation::Binary(math::remainder), b),
             Arithmetic::Power if self.code.known_value(b) == Some(2.0) => (Operation::Multiply, a),
             Arithmetic::Power => (Operation::Binary(math::power), b),
         };

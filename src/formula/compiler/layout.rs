@@ -109,7 +109,7 @@ fn lives(blocks: &mut [Block], sources: &[Option<Source>]) -> Vec<Life> {
 }
 
 /// Counts through the registers that a block reads and writes, in the order in which it does so.
-fn for_each_mention(block: &mut Block, mut visit: impl FnMut(usize, &mut Register)) {
+pub(super) fn for_each_mention(block: &mut Block, mut visit: impl FnMut(usize, &mut Register)) {
     let in_instructions =
         block.instructions.iter_mut().flat_map(|it| it.action.operands().iter_mut().chain([&mut it.to]));
     in_instructions.chain(block.exit.operands()).enumerate().for_each(|(position, register)| visit(position, register));

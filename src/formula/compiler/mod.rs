@@ -4,6 +4,7 @@ mod builder;
 mod call;
 mod condition;
 mod expression;
+mod fuse;
 mod layout;
 
 use super::Functions;
@@ -87,6 +88,10 @@ impl<'a> Compiler<'a> {
             Input::RowNumber => (Source::RowNumber, Type::Number),
             Input::Across(xs) => (Source::Axis { values: xs.into(), repeat: 1 }, Type::Number),
             Input::Down { ys, width } => (Source::Axis { values: ys.into(), repeat: width }, Type::Number),
+            // A column that is empty throughout might as well be text.
+            Input::Column(Column::Number(values)) if values.iter().all(|value| value.is_nan()) => {
+                return self.literal(&Value::Null);
+            }
             Input::Column(Column::Number(values)) => (Source::Numbers(values), Type::Number),
             Input::Column(Column::Date(values)) => (Source::Numbers(values), Type::Date),
             Input::Column(Column::Bool(values)) => (Source::Numbers(values), Type::Bool),

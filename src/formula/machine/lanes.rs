@@ -36,7 +36,8 @@ pub(super) struct Lanes {
     pub origins: [u16; LANES],
     /// The groups behind the running one, the nearest last.
     pub waiting: Vec<Group>,
-    carried: usize,
+    /// The registers below this one move with their lanes.
+    pub carried: usize,
 }
 
 impl Values {
@@ -70,26 +71,21 @@ impl Lanes {
         self.waiting.pop().unwrap_or(running)
     }
 
-    /// Sends the `count` running lanes to the first block if their bit is set and else to the second.
+    /// Parts the running lanes into those whose bit is set and the others, and gives the group that runs next.
     #[inline(always)]
-    pub fn branch(&mut self, count: usize, mask: Mask, [yes, no]: [Label; 2]) -> Group {
-        let (mask, earlier, later) = if yes <= no { (mask, yes, no) } else { (mask.map(|bits| !bits), no, yes) };
-        let ahead = within(mask, count);
-        let staying = ahead.iter().map(|bits| bits.count_ones() as usize).sum();
-        if staying == 0 {
-            return self.jump(Group { block: later, count });
+    pub fn branch(&mut self, mask: Mask, [yes, no]: [Group; 2]) -> Group {
+        if yes.count == 0 || no.count == 0 {
+            return self.jump(if no.count == 0 { yes } else { no });
         }
-        if staying < count {
-            self.gather(ahead, staying);
-            self.park(staying, Group { block: later, count: count - staying });
-        }
-        self.jump(Group { block: earlier, count: staying })
+        let (mask, earlier, later) = if yes.block <= no.block { (mask, yes, no) } else { (invert(mask), no, yes) };
+        self.gather(mask, earlier.count);
+        self.park(earlier.count, later);
+        self.jump(earlier)
     }
 
-    /// Brings the `count` lanes of the mask to the front, with as few swaps as can be.
+    /// Brings the first `count` lanes of the mask to the front, with as few swaps as can be.
     fn gather(&mut self, mask: Mask, count: usize) {
-        let gaps = within(mask.map(|bits| !bits), count);
-        let in_place = within(mask, count);
+        let (gaps, in_place) = (within(invert(mask), count), within(mask, count));
         let strays = std::array::from_fn(|word| mask[word] ^ in_place[word]);
         for (gap, stray) in set_bits(gaps).zip(set_bits(strays)) {
             self.origins.swap(gap, stray);
@@ -125,8 +121,11 @@ fn exchange<T>(items: &mut [T], distance: usize, count: usize) {
     near[..count].swap_with_slice(&mut far[..count]);
 }
 
+fn invert(mask: Mask) -> Mask {
+    mask.map(|bits| !bits)
+}
+
 /// The bits of the first `count` lanes.
-#[inline(always)]
 fn within(mut mask: Mask, count: usize) -> Mask {
     for (word, bits) in mask.iter_mut().enumerate() {
         *bits &= !u64::MAX.unbounded_shl(count.saturating_sub(64 * word) as u32);

@@ -107,7 +107,7 @@ impl<'a> Machine<'a> {
                 if self.steps >= pause {
                     break;
                 }
-                Running::new(simd, &mut self.lanes.registers, running.count).increment(STEPS);
+                Running::new(simd, &mut self.lanes, running.count).increment(STEPS);
                 self.count_step(running.count, keyword)?;
             }
             running = self.run_block(simd, block, running.count, results)?;
@@ -127,10 +127,11 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn run_block<S: Simd>(&mut self, simd: S, block: &Block, count: usize, results: &mut [f64]) -> Result<Group> {
-        let mut running = Running::new(simd, &mut self.lanes.registers, count);
+        let mut running = Running::new(simd, &mut self.lanes, count);
         for &Instruction { to, ref action } in &block.instructions {
             match *action {
                 Action::Number(operation, from) => running.compute(operation, to, from),
+                Action::Sum { terms, subtract, factors } => running.sum(terms, subtract, to, factors),
                 Action::Text(operation, from, span) => {
                     self.strings.compute(operation, running.registers, count, to, from).map_err(|it| it.at(span))?;
                 }
@@ -139,9 +140,10 @@ impl<'a> Machine<'a> {
         }
         Ok(match block.exit {
             Exit::Jump(block) => self.lanes.jump(Group { block, count }),
-            Exit::Branch(test, from, labels) => {
-                let mask = running.test(test, from);
-                self.lanes.branch(count, mask, labels)
+            Exit::Branch(test, from, [yes, no]) => {
+                let (mask, passed) = running.test(test, from);
+                self.lanes
+                    .branch(mask, [Group { block: yes, count: passed }, Group { block: no, count: count - passed }])
             }
             Exit::Return(register) => {
                 for (&origin, &value) in self.lanes.origins[..count].iter().zip(self.lanes.registers[register].lanes())

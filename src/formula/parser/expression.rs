@@ -76,6 +76,8 @@ impl<'a> Parser<'a> {
         let mut value = self.expression()?;
         if let Some((operator, _)) = binary_operator(symbol) {
             value = self.node(Kind::Binary(operator, Box::new([target, value])), start)?;
+        } else {
+            self.plain_assignment = Some(self.since(start));
         }
         self.node(Kind::Assign(variable, Box::new(value)), start)
     }

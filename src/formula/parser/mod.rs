@@ -37,6 +37,7 @@ pub(super) fn parse(text: &str, limits: &Limits) -> Result<Tree> {
         limits,
         depth: 0,
         loops: 0,
+        plain_assignment: None,
         variables: Vec::new(),
         scopes: Vec::new(),
         outside: HashMap::new(),
@@ -53,6 +54,8 @@ struct Parser<'a> {
     depth: usize,
     /// The number of loops around the next token.
     loops: usize,
+    /// The latest `a = b`, as opposed to `a += b` or `++a`.
+    plain_assignment: Option<Span>,
     variables: Vec<Variable>,
     scopes: Vec<HashMap<&'a str, VariableId>>,
     /// The variables that the formula does not declare.

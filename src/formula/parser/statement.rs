@@ -22,7 +22,7 @@ impl Parser<'_> {
         })?;
         match body.pop() {
             Some(Statement::Effect(last)) if body.is_empty() || !is_assignment(&last) => {
-                body.push(Statement::Return(refuse_assignment(last)?));
+                body.push(Statement::Return(self.refuse_assignment(last)?));
             }
             last => body.extend(last),
         }
@@ -157,10 +157,23 @@ impl Parser<'_> {
         Ok(values)
     }
 
+    /// As a condition or as the whole formula, an `=` outside brackets is nearly always a slip for `==`.
+    fn refuse_assignment(&self, expr: Expr) -> Result<Expr> {
+        if self.plain_assignment == Some(expr.span) {
+            let hint = "to compare, write `==`; a result needs no name in front";
+            return Err(error(expr.span, "expected a value, found an assignment", hint));
+        }
+        Ok(expr)
+    }
+
+    fn test(&mut self) -> Result<Expr> {
+        self.expression().and_then(|expr| self.refuse_assignment(expr))
+    }
+
     fn condition(&mut self) -> Result<Expr> {
         const HINT: &str = "a condition goes in brackets, as in `if (x > 0)`";
         self.expect("(", HINT)?;
-        let condition = refuse_assignment(self.expression()?)?;
+        let condition = self.test()?;
         self.expect(")", HINT)?;
         Ok(condition)
     }
@@ -184,7 +197,7 @@ impl Parser<'_> {
         }
         self.expect(";", FOR_HINT)?;
         let always = Expr::new(Kind::Literal(Value::Bool(true)), keyword);
-        let condition = if self.sees(";") { always } else { refuse_assignment(self.expression()?)? };
+        let condition = if self.sees(";") { always } else { self.test()? };
         self.expect(";", FOR_HINT)?;
         let mut update = Vec::new();
         if !self.sees(")") {
@@ -209,18 +222,6 @@ fn null(span: Span) -> Expr {
 
 fn is_assignment(expr: &Expr) -> bool {
     matches!(expr.kind, Kind::Assign(..) | Kind::Replace(..))
-}
-
-/// As a condition or as the whole formula, an assignment is nearly always a slip for `==`.
-fn refuse_assignment(expr: Expr) -> Result<Expr> {
-    match expr.kind {
-        Kind::Assign(..) => Err(error(
-            expr.span,
-            "expected a value, found an assignment",
-            "to compare, write `==`; a result needs no name in front",
-        )),
-        _ => Ok(expr),
-    }
 }
 
 fn refuse_unused_values(body: &[Statement]) -> Result<()> {
