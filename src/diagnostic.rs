@@ -88,6 +88,11 @@ impl Diagnostic {
         }
     }
 
+    /// Like [`Diagnostic::suggesting`], but keeps the present hint unless a name is near.
+    pub(crate) fn suggesting_near<'a>(self, wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        self.suggesting(wrong, nearest_names(wrong, &known.into_iter().collect::<Vec<_>>()))
+    }
+
     /// Points at a part of the spec, unless a lower layer already knew better.
     pub(crate) fn at(mut self, span: Span) -> Self {
         self.0.span.get_or_insert(span);
@@ -174,7 +179,7 @@ fn nearest_names<'a>(wrong: &str, known: &[&'a str]) -> Vec<&'a str> {
 }
 
 /// "`a`, `b` or `c`".
-fn alternatives(names: &[&str]) -> String {
+pub(crate) fn alternatives(names: &[&str]) -> String {
     match names {
         [rest @ .., last] if !rest.is_empty() => format!("`{}` or `{last}`", rest.join("`, `")),
         _ => format!("`{}`", names.concat()),

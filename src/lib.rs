@@ -1,21 +1,42 @@
-//! Turns YAML or JSON plot specs into figures of fields.
+//! Turns YAML or JSON plot specs into figures of fields: rasters, contours and densities.
+//!
+//! ```
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("volcano.png");
+//! let spec = isopleth::Spec::open("specs/volcano.yaml")?;
+//! let figure = spec.render()?;
+//! figure.save(path)?;
+//! # Ok::<(), isopleth::Diagnostic>(())
+//! ```
+//!
+//! A [`Renderer`] adds params, limits and a program's own functions, interpolators and files. The [`grid`] module has
+//! the interpolators, contours and densities for plain slices, with no plot.
 
 mod color;
 mod diagnostic;
+mod figure;
 mod format;
 mod formula;
 pub mod grid;
+mod guide;
 mod limits;
+mod mark;
+mod memory;
 mod output;
 mod parallel;
+mod plot;
+mod render;
 mod scale;
 mod scene;
 mod shape;
 mod source;
+mod spec;
 mod table;
 mod text;
 mod ticks;
 
 pub use diagnostic::{Diagnostic, Location, Result, Severity};
+pub use figure::{Figure, Format};
 pub use limits::Limits;
+pub use render::{Renderer, Spec};
 pub use source::{FileLoader, Input, Loader};

@@ -1,6 +1,12 @@
 //! A finished drawing: groups, shapes, images and text in pixels, with no defaults, scales or data left in it.
 
+mod build;
+mod sides;
+
 use std::sync::Arc;
+
+pub(crate) use build::LineAnchor;
+pub(crate) use sides::{Dim, Side, Sides};
 
 use crate::color::Color;
 

@@ -1,7 +1,7 @@
 //! Finds what the names that a formula does not declare stand for.
 
-use super::math;
 use super::syntax::{Origin, Tree, Variable};
+use super::{Formula, math};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::table::{Column, Shape, Table, Value};
 
@@ -24,8 +24,9 @@ pub(super) enum Input<'a> {
 /// For each of the tree's variables its input, or `None` if the formula declares it.
 pub(super) type Inputs<'a> = Vec<Option<Input<'a>>>;
 
-pub(super) fn by_name<'a>(tree: &Tree, known: &[(&str, Input<'a>)]) -> Result<Inputs<'a>> {
-    resolve(tree, |variable| match known.iter().find(|entry| entry.0 == variable.name) {
+pub(super) fn by_name<'a>(formula: &Formula, known: &[(&str, Input<'a>)]) -> Result<Inputs<'a>> {
+    let tree = &*formula.tree;
+    resolve(formula, |variable| match known.iter().find(|entry| entry.0 == variable.name) {
         _ if variable.origin == Origin::Field => {
             let names: Vec<&str> = known.iter().map(|entry| entry.0).collect();
             let hint = match names[..] {
@@ -39,9 +40,9 @@ pub(super) fn by_name<'a>(tree: &Tree, known: &[(&str, Input<'a>)]) -> Result<In
     })
 }
 
-pub(super) fn of_table<'a>(tree: &Tree, table: &'a Table, warnings: &mut Vec<Diagnostic>) -> Result<Inputs<'a>> {
-    let mut found = Vec::new();
-    let inputs = resolve(tree, |variable| match variable.name.as_str() {
+pub(super) fn of_table<'a>(formula: &Formula, table: &'a Table, warnings: &mut Vec<Diagnostic>) -> Result<Inputs<'a>> {
+    let (tree, mut found) = (&*formula.tree, Vec::new());
+    let inputs = resolve(formula, |variable| match variable.name.as_str() {
         name if variable.origin == Origin::Field || table.field(name).is_some() => {
             table.column(name, &mut found).map(Input::Column)
         }
@@ -69,13 +70,16 @@ pub(super) fn of_table<'a>(tree: &Tree, table: &'a Table, warnings: &mut Vec<Dia
     Ok(inputs)
 }
 
-fn resolve<'a>(tree: &Tree, mut find: impl FnMut(&Variable) -> Result<Input<'a>>) -> Result<Inputs<'a>> {
+fn resolve<'a>(formula: &Formula, mut find: impl FnMut(&Variable) -> Result<Input<'a>>) -> Result<Inputs<'a>> {
     let input = |variable: &Variable| match variable.origin {
         Origin::Let | Origin::Const => Ok(None),
+        Origin::Free if let Some((_, value)) = formula.defined.iter().find(|(name, _)| *name == variable.name) => {
+            Ok(Some(Input::Value(value.clone())))
+        }
         // A column's own problem may have a span, but not one in the formula.
         Origin::Free | Origin::Field => find(variable).map(Some).map_err(|error| error.map_span(|_| variable.span)),
     };
-    tree.variables.iter().map(input).collect()
+    formula.tree.variables.iter().map(input).collect()
 }
 
 /// The last thing that a name can be, after all the `known` ones.

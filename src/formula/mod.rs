@@ -30,7 +30,10 @@ use syntax::{Origin, Tree};
 
 /// A formula whose syntax is right. Its names and types are checked when it is evaluated.
 #[derive(Clone, Debug)]
-pub(crate) struct Formula(Arc<Tree>);
+pub(crate) struct Formula {
+    tree: Arc<Tree>,
+    defined: Vec<(String, Value)>,
+}
 
 /// What a formula is evaluated with, besides its variables.
 #[derive(Clone, Copy)]
@@ -53,22 +56,27 @@ struct Function {
 
 impl Formula {
     pub fn parse(text: &str, limits: &Limits) -> Result<Self> {
-        parser::parse(text, limits).map(|tree| Self(Arc::new(tree)))
+        parser::parse(text, limits).map(|tree| Self { tree: Arc::new(tree), defined: Vec::new() })
+    }
+
+    /// Gives a name one value wherever the formula is evaluated.
+    pub fn define(&mut self, name: &str, value: Value) {
+        self.defined.push((name.to_owned(), value));
     }
 
     /// Whether the formula uses a variable of this name that it does not declare itself.
     pub fn mentions(&self, name: &str) -> bool {
-        self.0.variables.iter().any(|variable| variable.origin == Origin::Free && variable.name == name)
+        self.tree.variables.iter().any(|variable| variable.origin == Origin::Free && variable.name == name)
     }
 
     /// One value for each row. The warnings are those of [`Table::column`], unchanged.
     pub fn on_rows(&self, table: &Table, cx: &Context, warnings: &mut Vec<Diagnostic>) -> Result<Column> {
-        evaluate::evaluate(&self.0, &inputs::of_table(&self.0, table, warnings)?, table.rows, cx)
+        evaluate::evaluate(&self.tree, &inputs::of_table(self, table, warnings)?, table.rows, cx)
     }
 
     /// One value for each of `xs`, for each of `ys` in turn.
     pub fn on_grid(&self, xs: &[f64], ys: &[f64], facet: [&Value; 2], cx: &Context) -> Result<Column> {
-        cx.limits.check(Limit::Pixels, xs.len() as f64 * ys.len() as f64).map_err(|error| error.at(self.0.span))?;
+        cx.limits.check(Limit::Pixels, xs.len() as f64 * ys.len() as f64).map_err(|error| error.at(self.tree.span))?;
         let [fx, fy] = facet.map(|value| Input::Value(value.clone()));
         let (x, y) = (Input::Across(xs), Input::Down { ys, width: xs.len() });
         self.on_variables(&[("x", x), ("y", y), ("fx", fx), ("fy", fy)], xs.len() * ys.len(), cx)
@@ -85,7 +93,7 @@ impl Formula {
     }
 
     fn on_variables(&self, variables: &[(&str, Input)], count: usize, cx: &Context) -> Result<Column> {
-        evaluate::evaluate(&self.0, &inputs::by_name(&self.0, variables)?, count, cx)
+        evaluate::evaluate(&self.tree, &inputs::by_name(self, variables)?, count, cx)
     }
 }
 

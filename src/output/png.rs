@@ -4,10 +4,11 @@
 //! differ in the last bit: filters fuse multiplications and additions where the CPU can, and the blend modes
 //! `color-dodge` and `color-burn` use its approximate reciprocal.
 
-use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::tiny_skia::{self, Pixmap, Transform};
 use resvg::usvg::{self, FontData, FontKey, FontStretch, FontStyle};
 
 use super::bitmap;
+use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::scene::Bitmap;
@@ -20,8 +21,8 @@ const PIXELS_PER_METRE: f64 = 96.0 / 0.0254;
 const TABULAR_AS_STRETCH: &str =
     r#"[font-variant] { font-stretch: normal } [font-variant~="tabular-nums"] { font-stretch: expanded }"#;
 
-/// Draws `svg` with `scale` pixels to each of its own. The file records its density, so it prints at one size.
-pub(crate) fn png(svg: &str, scale: f64, limits: &Limits) -> Result<Vec<u8>> {
+/// Draws `svg` on `paper`, with `scale` pixels to each of its own. The file records its density, so it prints at one size.
+pub(crate) fn png(svg: &str, scale: f64, paper: Color, limits: &Limits) -> Result<Vec<u8>> {
     if !(scale > 0.0 && scale.is_finite()) {
         return Err(Diagnostic::error(format!("the scale must be a positive number, not `{scale}`"))
             .with_hint("a scale of 2 gives twice as many pixels each way"));
@@ -33,6 +34,8 @@ pub(crate) fn png(svg: &str, scale: f64, limits: &Limits) -> Result<Vec<u8>> {
     let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or_else(|| {
         Diagnostic::error(format!("a PNG cannot be {width} by {height} pixels")).with_hint("use a smaller scale")
     })?;
+    let Color([red, green, blue, alpha]) = paper;
+    pixmap.fill(tiny_skia::Color::from_rgba8(red, green, blue, alpha));
     // Filling the rounded size exactly leaves no faint last row or column.
     let transform = Transform::from_scale((width / size[0]) as f32, (height / size[1]) as f32);
     resvg::render(&tree, transform, &mut pixmap.as_mut());
@@ -97,7 +100,7 @@ mod tests {
     #[test]
     fn scales_to_whole_pixels_and_records_the_density() {
         let markup = svg(&figure(11.0, 7.0, vec![rect([0.0, 0.0, 11.0, 7.0], vec![])]));
-        let file = png(&markup, 2.5, &Limits::default()).unwrap();
+        let file = png(&markup, 2.5, Color::TRANSPARENT, &Limits::default()).unwrap();
         assert_eq!(decode(&file).pixels, [[0, 0, 0, 255]; 28 * 18]);
         let reader = ::png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
         assert_eq!((f64::from(reader.info().pixel_dims.unwrap().xppu) * 0.0254).round(), 240.0);
@@ -106,7 +109,7 @@ mod tests {
     #[test]
     fn refuses_bad_scales_and_too_many_pixels() {
         let markup = svg(&figure(640.0, 400.0, vec![]));
-        let error = |scale| png(&markup, scale, &Limits::default()).unwrap_err();
+        let error = |scale| png(&markup, scale, Color::TRANSPARENT, &Limits::default()).unwrap_err();
         for scale in [0.0, -1.0, f64::NAN, f64::INFINITY] {
             assert!(error(scale).message().starts_with("the scale must be"));
         }
@@ -139,6 +142,6 @@ mod tests {
         std::fs::write(&path, bitmap::encode(&black, None)).unwrap();
         let image = format!("<image width=\"1\" height=\"1\" href=\"{}\"/></svg>", path.display());
         let markup = svg(&figure(1.0, 1.0, vec![])).replace("</svg>", &image);
-        assert_eq!(decode(&png(&markup, 1.0, &Limits::default()).unwrap()).pixels, [[0; 4]]);
+        assert_eq!(decode(&png(&markup, 1.0, Color::TRANSPARENT, &Limits::default()).unwrap()).pixels, [[0; 4]]);
     }
 }

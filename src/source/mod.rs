@@ -5,7 +5,6 @@ mod delimited;
 mod encoding;
 mod json;
 mod loader;
-mod memory;
 mod npy;
 mod options;
 mod stream;

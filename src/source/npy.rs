@@ -3,11 +3,12 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
+use super::ReadOptions;
 use super::cell::{Origin, Typing};
 use super::stream::{Stream, unreadable};
-use super::{ReadOptions, memory};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
+use crate::memory;
 use crate::table::{Column, Shape, Table};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";

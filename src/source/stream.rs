@@ -5,9 +5,10 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::{Loader, encoding, memory};
+use super::{Loader, encoding};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
+use crate::memory;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const HEAD_BYTES: u64 = 512;

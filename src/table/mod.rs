@@ -1,9 +1,11 @@
 //! Data in memory, as typed columns.
 
 mod column;
+mod ops;
 mod value;
 
 pub(crate) use column::{Categories, Column};
+pub(crate) use ops::Identity;
 pub(crate) use value::Value;
 
 use crate::diagnostic::{Diagnostic, Result, Severity};

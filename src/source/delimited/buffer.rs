@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::memory;
 use crate::source::cell::{Dictionary, Words};
-use crate::source::memory;
 
 /// How to read a column. Numbers and dates are quick, and give up at the first cell that is neither that nor missing.
 #[derive(Clone, Copy, PartialEq)]

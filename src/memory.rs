@@ -1,7 +1,7 @@
 //! Large buffers. Touching fresh memory a small page at a time costs as much as parsing what goes into it.
 
 /// `length` zeros, in huge pages if there are enough of them and the system agrees.
-pub(super) fn zeroed<T: Clone + Default>(length: usize) -> Vec<T> {
+pub(crate) fn zeroed<T: Clone + Default>(length: usize) -> Vec<T> {
     let mut buffer = vec![T::default(); length];
     prefer_huge_pages(&mut buffer);
     buffer
@@ -9,7 +9,7 @@ pub(super) fn zeroed<T: Clone + Default>(length: usize) -> Vec<T> {
 
 /// Asks for huge pages under a buffer that has not been written yet.
 #[cfg(target_os = "linux")]
-pub(super) fn prefer_huge_pages<T>(buffer: &mut [T]) {
+pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
     const HUGE_PAGE: usize = 2 << 20;
     let start = buffer.as_mut_ptr().cast::<u8>();
     let before = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
@@ -22,4 +22,4 @@ pub(super) fn prefer_huge_pages<T>(buffer: &mut [T]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn prefer_huge_pages<T>(_: &mut [T]) {}
+pub(crate) fn prefer_huge_pages<T>(_: &mut [T]) {}

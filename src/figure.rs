@@ -1,0 +1,136 @@
+//! A finished figure, and the files that it can become.
+
+use std::path::{Path, PathBuf};
+
+use crate::color::Color;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::Limits;
+use crate::output;
+
+/// A kind of output file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Vectors, with rasters embedded as images.
+    Svg,
+    /// Pixels, on white unless the spec has a `background`.
+    Png,
+}
+
+impl Format {
+    const ALL: [Self; 2] = [Self::Svg, Self::Png];
+
+    /// The usual file extension, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Svg => "svg",
+            Self::Png => "png",
+        }
+    }
+
+    /// The format that a path's extension names, in any letter case.
+    ///
+    /// # Errors
+    /// If it names none.
+    pub fn of_path(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        let unknown = |_| Diagnostic::error(format!("cannot tell the format of `{}`", path.display()));
+        extension
+            .parse()
+            .map_err(unknown)
+            .map_err(|error| error.with_hint("end the name in `.svg` or `.png`, or give `--format`"))
+    }
+}
+
+impl std::str::FromStr for Format {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let unknown =
+            || Diagnostic::error(format!("unknown format `{name}`")).suggesting(name, Self::ALL.map(Self::extension));
+        Self::ALL.into_iter().find(|format| format.extension().eq_ignore_ascii_case(name)).ok_or_else(unknown)
+    }
+}
+
+/// A drawn spec.
+///
+/// ```
+/// use isopleth::{Format, Spec};
+///
+/// let figure = Spec::new("marks: [{mark: frame}]").render()?;
+/// assert!(figure.encode(Format::Png)?.starts_with(b"\x89PNG"));
+/// # Ok::<(), isopleth::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub(crate) svg: String,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) missing_glyphs: Vec<char>,
+    pub(crate) has_background: bool,
+    /// The spec and its data files, which no output may replace.
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) limits: Limits,
+    pub(crate) scale: f64,
+}
+
+impl Figure {
+    /// The figure as SVG, fit for a file or to inline in a page.
+    pub fn svg(&self) -> &str {
+        &self.svg
+    }
+
+    /// What may make this figure differ from the one that was meant.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Further warnings, which hold for only one format.
+    pub fn format_warnings(&self, format: Format) -> Vec<Diagnostic> {
+        if format == Format::Svg || self.missing_glyphs.is_empty() {
+            return Vec::new();
+        }
+        let shown: String = self.missing_glyphs.iter().take(20).flat_map(|glyph| glyph.escape_debug()).collect();
+        let warning =
+            Diagnostic::warning(format!("the embedded font has no glyphs for `{shown}`, so the PNG shows boxes"));
+        vec![warning.with_hint("write an SVG, which uses the reader's fonts")]
+    }
+
+    /// The bytes of a file.
+    ///
+    /// # Errors
+    /// If a PNG would be too large, or its scale is not a positive number.
+    pub fn encode(&self, format: Format) -> Result<Vec<u8>> {
+        match format {
+            Format::Svg => Ok(self.svg.clone().into_bytes()),
+            Format::Png => {
+                let paper = if self.has_background { Color::TRANSPARENT } else { Color::WHITE };
+                output::png(&self.svg, self.scale, paper, &self.limits)
+            }
+        }
+    }
+
+    /// Writes a file in the format that its extension names. See [`Figure::save_as`].
+    ///
+    /// # Errors
+    /// If the extension is unknown, or as for [`Figure::save_as`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_as(&path, Format::of_path(path.as_ref())?)
+    }
+
+    /// Writes a file, and any folders that it needs. An old file is replaced in one step, or left whole.
+    ///
+    /// # Errors
+    /// If the path is that of the spec or its data, or if encoding or writing fails.
+    pub fn save_as(&self, path: impl AsRef<Path>, format: Format) -> Result<()> {
+        let path = path.as_ref();
+        let target = path.canonicalize().ok().filter(|target| target.is_file());
+        if target.is_some() && self.inputs.iter().any(|input| input.canonicalize().ok() == target) {
+            let error = Diagnostic::error(format!("`{}` is an input of this figure", path.display()));
+            return Err(error.with_hint("choose another name for the output"));
+        }
+        match format {
+            Format::Svg => output::replace_file(path, self.svg.as_bytes()),
+            _ => output::replace_file(path, &self.encode(format)?),
+        }
+    }
+}

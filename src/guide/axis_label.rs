@@ -1,0 +1,86 @@
+//! The label that names an axis, with its arrow.
+
+use super::Axis;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::mark::CRISP;
+use crate::scale::{Domain, PositionScale};
+use crate::scene::{Anchor, Dim, LineAnchor, Node, Property, Rect, Side, Sides};
+use crate::spec::{Arrow, LabelAnchor, Switch};
+
+/// From the edge of the plot to a label.
+const GAP: f64 = 3.0;
+
+impl Axis<'_> {
+    /// The end of the axis that the label is at; `None` for its middle.
+    fn label_end(&self, scale: &PositionScale) -> Result<Option<Side>> {
+        let setting = &self.options.guide.label_anchor;
+        match setting.value() {
+            None if matches!(scale.domain, Domain::Ordinal(_)) => Ok(None),
+            None => Ok(Some([Side::Right, Side::Top][self.dim])),
+            Some(LabelAnchor::Center) => Ok(None),
+            Some(anchor) if self.dim.ends().contains(&Side::ALL[anchor as usize]) => {
+                Ok(Some(Side::ALL[anchor as usize]))
+            }
+            Some(_) => {
+                let allowed = ["`left`, `center` or `right`", "`top`, `center` or `bottom`"][self.dim];
+                Err(setting.blame(Diagnostic::error(format!("this axis's label can only be at {allowed}"))))
+            }
+        }
+    }
+
+    /// The room that the label takes at a side, if it lies beyond the tick labels there.
+    pub fn label_depth(&self, scale: &PositionScale, side: Side) -> Result<Option<f64>> {
+        let Some(label) = scale.label.as_ref().filter(|_| self.sides.first() == Some(&side)) else { return Ok(None) };
+        let is_beyond = self.dim == Dim::X || self.label_end(scale)?.is_none();
+        Ok(is_beyond.then(|| GAP + self.font_size * label.lines().count() as f64))
+    }
+
+    /// `frame` surrounds all facets.
+    pub fn draw_label(&self, scale: &PositionScale, frame: Rect, margins: Sides) -> Result<Option<Node>> {
+        let (Some(label), Some(&side)) = (&scale.label, self.sides.first()) else { return Ok(None) };
+        let end = self.label_end(scale)?;
+        let beyond = |side: Side, distance: f64| frame.edge(side) + distance * side.outward() + CRISP;
+        let across = beyond(side, self.options.guide.label_offset.unwrap_or(margins[side] - GAP));
+        let along = end.map_or(frame.at([0.5; 2])[self.dim] + CRISP, |end| beyond(end, margins[end] - GAP));
+        let is_turned = self.dim == Dim::Y && end.is_none();
+
+        // The label's corner or side that faces out of the plot.
+        let (horizontal, vertical) = match self.dim {
+            Dim::X => (end, side),
+            Dim::Y => (end.map(|_| side), end.unwrap_or(side)),
+        };
+        let anchor = horizontal.map(|side| if side == Side::Left { Anchor::Start } else { Anchor::End });
+        let line_anchor = if vertical.outward() < 0.0 { LineAnchor::Top } else { LineAnchor::Bottom };
+        let text = match self.arrow(scale, label, is_turned) {
+            Some(arrow @ '→') => format!("{label} {arrow}"),
+            Some(arrow @ ('↑' | '↓')) if side == Side::Right => format!("{label} {arrow}"),
+            Some(arrow) => format!("{arrow} {label}"),
+            None => label.clone(),
+        };
+        let node =
+            Node::label(&text, line_anchor, self.dim.point(along, across)).rotated(if is_turned { -90.0 } else { 0.0 });
+        Ok(Some(Node::group([node]).with([self.named("label")]).with(anchor.map(Property::TextAnchor))))
+    }
+
+    fn arrow(&self, scale: &PositionScale, label: &str, is_turned: bool) -> Option<char> {
+        let setting = &self.options.guide.label_arrow;
+        let towards_larger = || {
+            let arrows = match self.dim {
+                Dim::X => ['←', '→'],
+                Dim::Y if is_turned => ['→', '←'],
+                Dim::Y => ['↑', '↓'],
+            };
+            scale.is_rising().map(|is_rising| arrows[usize::from(is_rising)])
+        };
+        match setting.value() {
+            None if setting.is_null() => None,
+            Some(Switch::Off | Switch::With(Arrow::None)) => None,
+            None | Some(Switch::With(Arrow::Auto)) if label.contains(['↑', '↓', '←', '→']) => None,
+            None | Some(Switch::On | Switch::With(Arrow::Auto)) => towards_larger(),
+            Some(Switch::With(Arrow::Up)) => Some('↑'),
+            Some(Switch::With(Arrow::Right)) => Some('→'),
+            Some(Switch::With(Arrow::Down)) => Some('↓'),
+            Some(Switch::With(Arrow::Left)) => Some('←'),
+        }
+    }
+}

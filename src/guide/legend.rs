@@ -1,0 +1,155 @@
+//! Decides which legends there are, and what each shows.
+
+use super::swatches::Swatch;
+use crate::color::Color;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::format::LabelSide;
+use crate::limits::Limits;
+use crate::mark::Palette;
+use crate::scale::{Domain, Scale, SymbolScale};
+use crate::scene::{LineAnchor, Node, Paint, Property};
+use crate::spec::{LegendKind, PlotSpec, ScaleName, ScaleOptions, Switch};
+use crate::table::Value;
+use crate::text::{self, Font};
+
+/// A part of a figure, drawn from the origin.
+pub(crate) struct Block {
+    pub node: Node,
+    pub size: [f64; 2],
+}
+
+/// One scale's legend.
+pub(super) struct Legend<'a> {
+    pub name: ScaleName,
+    pub options: &'a ScaleOptions,
+    pub domain: &'a Domain,
+    pub label: Option<&'a str>,
+    pub palette: &'a Palette,
+    pub font_size: f64,
+    /// The width that it may take.
+    pub room: f64,
+    pub limits: &'a Limits,
+}
+
+/// The legends that the spec asks for: symbol, colour, opacity.
+pub(crate) fn legends(
+    plot: &PlotSpec,
+    palette: &Palette,
+    font_size: f64,
+    room: f64,
+    limits: &Limits,
+) -> Result<Vec<Block>> {
+    fn parts<R>(scale: &Scale<R>) -> (&Domain, Option<&str>) {
+        (&scale.domain, scale.label.as_deref())
+    }
+    let wanted = |name: ScaleName, scale: Option<_>| {
+        let ((domain, label), options) = (scale?, plot.scale(name));
+        let legend = Legend { name, options, domain, label, palette, font_size, room, limits };
+        options.legend.legend.value().filter(|kind| !matches!(kind, Switch::Off)).map(|_| legend)
+    };
+    let symbol = wanted(ScaleName::Symbol, palette.symbol.as_ref().map(parts));
+    let color = wanted(ScaleName::Color, palette.color.as_ref().map(parts));
+    let opacity = wanted(ScaleName::Opacity, palette.opacity.as_ref().map(parts));
+
+    // Where colour and symbol show the same categories, one legend shows both.
+    let shared = palette
+        .color
+        .as_ref()
+        .filter(|color| palette.symbol.as_ref().is_some_and(|symbol| same_categories(&symbol.domain, &color.domain)));
+    let mut blocks = Vec::new();
+    if let (Some(legend), Some(scale)) = (&symbol, &palette.symbol) {
+        blocks.push(
+            legend.symbols(scale, |class| shared.and_then(|color| color.range.at(class)).unwrap_or(Paint::Current))?,
+        );
+    }
+    if let (Some(legend), Some(scale)) = (color.filter(|_| symbol.is_none() || shared.is_none()), &palette.color) {
+        blocks.push(legend.colors(&|place| scale.range.at(place).unwrap_or(Paint::None))?);
+    }
+    if let (Some(legend), Some(scale)) = (opacity, &palette.opacity) {
+        let Color([red, green, blue, alpha]) = legend.options.legend.color.unwrap_or(Paint::Current).color(palette.ink);
+        let faded =
+            |place: f64| Paint::Color(Color([red, green, blue, (f64::from(alpha) * scale.at(place) + 0.5) as u8]));
+        blocks.push(legend.colors(&faded)?);
+    }
+    Ok(blocks)
+}
+
+fn same_categories(a: &Domain, b: &Domain) -> bool {
+    matches!((a, b), (Domain::Ordinal(a), Domain::Ordinal(b)) if a.values() == b.values())
+}
+
+impl Legend<'_> {
+    /// `paint` gives what is shown at a place in the domain.
+    fn colors(&self, paint: &dyn Fn(f64) -> Paint) -> Result<Block> {
+        let setting = &self.options.legend.legend;
+        let body = match (setting.value(), self.domain) {
+            (Some(Switch::With(LegendKind::Swatches)), Domain::Continuous(_)) => {
+                let error = Diagnostic::error("a continuous scale has no classes for swatches")
+                    .with_hint("use `legend: ramp`, or `type: quantize`");
+                return Err(setting.blame(error));
+            }
+            (Some(Switch::With(LegendKind::Swatches)), _) | (Some(Switch::On), Domain::Ordinal(_)) => {
+                self.swatches(self.class_names()?, |class| Swatch::Square(paint(class)))
+            }
+            _ => self.ramp(paint)?,
+        };
+        Ok(self.headed(body))
+    }
+
+    fn symbols(&self, scale: &SymbolScale, paint: impl Fn(f64) -> Paint) -> Result<Block> {
+        let setting = &self.options.legend.legend;
+        if matches!(setting.value(), Some(Switch::With(LegendKind::Ramp))) {
+            return Err(
+                setting.blame(Diagnostic::error("symbols cannot be shown as a ramp").with_hint("use `legend: true`"))
+            );
+        }
+        let swatch = |class: f64| {
+            scale.range.at(class).map_or(Swatch::Square(Paint::None), |symbol| Swatch::Symbol(symbol, paint(class)))
+        };
+        Ok(self.headed(self.swatches(self.class_names()?, swatch)))
+    }
+
+    /// Each class to show, with its name.
+    fn class_names(&self) -> Result<Vec<(f64, String)>> {
+        let ticks =
+            super::ticks(self.domain, self.options, None, self.limits.ticks as f64, LabelSide::Bottom, self.limits)?;
+        let Domain::Steps(steps) = self.domain else {
+            let name = |tick: &crate::scale::Tick| {
+                if tick.value == Value::Null { "no value".into() } else { tick.label.replace('\n', " ") }
+            };
+            return Ok(ticks
+                .iter()
+                .map(|tick| (self.domain.locate(&tick.value), name(tick)))
+                .filter(|class| !class.0.is_nan())
+                .collect());
+        };
+        let is_falling = steps.thresholds.first() > steps.thresholds.last();
+        let edge =
+            |index: Option<usize>| index.and_then(|index| ticks.get(index)).map(|tick| tick.label.replace('\n', " "));
+        let name = |class: usize| {
+            let (before, after) = (edge(class.checked_sub(1)), edge(Some(class)));
+            match if is_falling { (after, before) } else { (before, after) } {
+                (Some(low), Some(high)) => format!("{low} to {high}"),
+                (Some(low), None) => format!("≥ {low}"),
+                (None, Some(high)) => format!("< {high}"),
+                (None, None) => "all".into(),
+            }
+        };
+        Ok((0..=steps.thresholds.len()).map(|class| (class as f64, name(class))).collect())
+    }
+
+    /// Puts the scale's label above the body.
+    fn headed(&self, body: Block) -> Block {
+        let about = [Property::AriaLabel(format!("{} legend", self.name.as_str()))];
+        let Some(label) = self.label else { return Block { node: body.node.with(about), ..body } };
+        let font = Font { bold: true, ..Font::sized(self.font_size) };
+        let lines = text::wrap_to(label, self.room, font);
+        let width = lines.iter().map(|line| text::width(line, font)).fold(body.size[0], f64::max);
+        let height = (self.font_size * (1.2 * lines.len() as f64 + 0.2)).round();
+        let heading = Node::text(lines, LineAnchor::Top, 1.2, [0.0; 2]).with([Property::FontWeight(700)]);
+        Block {
+            node: Node::group([heading, body.node.moved([0.0, height])]).with(about),
+            size: [width, body.size[1] + height],
+        }
+    }
+}

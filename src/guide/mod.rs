@@ -1,0 +1,37 @@
+//! What explains the marks: axes and legends.
+
+mod axis;
+mod axis_label;
+mod legend;
+mod ramp;
+mod swatches;
+
+pub(crate) use axis::Axis;
+pub(crate) use legend::{Block, legends};
+
+use crate::diagnostic::Result;
+use crate::format::LabelSide;
+use crate::limits::Limits;
+use crate::scale::{Domain, Tick, TickRequest, Ticks};
+use crate::spec::ScaleOptions;
+
+/// The size of tick labels that Plot's lengths go with.
+pub(crate) const FONT_SIZE: f64 = 10.0;
+
+/// The ticks that a scale's options ask for, where there is `room` for about that many.
+fn ticks(
+    domain: &Domain,
+    options: &ScaleOptions,
+    chosen: Option<&Ticks>,
+    room: f64,
+    side: LabelSide,
+    limits: &Limits,
+) -> Result<Vec<Tick>> {
+    let (guide, interval) = (&options.guide, options.interval.value());
+    let request = TickRequest { ticks: chosen.or_else(|| guide.ticks.get()), interval, room, side, limits };
+    let values = request.values(domain).map_err(|error| guide.tick_spacing.blame(guide.ticks.blame(error)))?;
+    let ticks = request.label(domain, values, guide.tick_format.get().map(String::as_str));
+    let unlabelled =
+        |tick: Tick| if guide.tick_format.is_null() { Tick { label: String::new(), ..tick } } else { tick };
+    Ok(ticks.map_err(|error| guide.tick_format.blame(error))?.into_iter().map(unlabelled).collect())
+}

@@ -1,0 +1,99 @@
+//! A legend as a bar of colour with ticks: smooth, or in steps.
+
+use std::sync::Arc;
+
+use super::FONT_SIZE;
+use super::legend::{Block, Legend};
+use crate::diagnostic::Result;
+use crate::format::LabelSide;
+use crate::mark::CRISP;
+use crate::scale::{Continuous, Domain, Tick};
+use crate::scene::{Anchor, Bitmap, Content, LineAnchor, Node, Paint, Property, Rect};
+use crate::text::{self, Font};
+
+const WIDTH: f64 = 240.0;
+const TICK_SPACING: f64 = 56.0;
+const TICK_SIZE: f64 = 4.0;
+const SHADES: usize = 256;
+
+impl Legend<'_> {
+    pub(super) fn ramp(&self, paint: &dyn Fn(f64) -> Paint) -> Result<Block> {
+        let (guide, zoom) = (&self.options.guide, self.font_size / FONT_SIZE);
+        let width = self.options.legend.width.unwrap_or((WIDTH * zoom).min(self.room)).round().max(1.0);
+        let bar = Rect::sized([width, self.font_size.round()]);
+        let room = width / guide.tick_spacing.unwrap_or(TICK_SPACING * zoom);
+        let ticks = super::ticks(self.domain, self.options, None, room, LabelSide::Bottom, self.limits)?;
+        let classes = self.domain.classes().unwrap_or(0) as f64;
+        let (colors, shares): (Node, Vec<f64>) = match self.domain {
+            Domain::Continuous(domain) => {
+                let along = domain.clone().onto(&[0.0, 1.0]);
+                let shares = ticks.iter().map(|tick| tick.value.number().map_or(f64::NAN, |value| along.map(value)));
+                (self.gradient(bar, domain, &along, paint), shares.collect())
+            }
+            Domain::Ordinal(_) => (
+                blocks(bar, classes, paint),
+                ticks.iter().map(|tick| (self.domain.locate(&tick.value) + 0.5) / classes).collect(),
+            ),
+            Domain::Steps(steps) => {
+                let edge =
+                    |tick: &Tick| steps.thresholds.iter().position(|&threshold| Some(threshold) == tick.value.number());
+                (
+                    blocks(bar, classes, paint),
+                    ticks.iter().map(|tick| edge(tick).map_or(f64::NAN, |edge| (edge + 1) as f64 / classes)).collect(),
+                )
+            }
+        };
+        let placed: Vec<(f64, &str)> = (shares.into_iter().zip(&ticks))
+            .filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share))
+            .map(|(share, tick)| ((share * width).round().min(width - 1.0) + CRISP, tick.label.as_str()))
+            .collect();
+
+        let foot = bar.height + guide.tick_size.unwrap_or(TICK_SIZE);
+        let top = foot + guide.tick_padding.unwrap_or(3.0);
+        let marks = Node::segments(placed.iter().map(|&(x, _)| [[x, bar.height], [x, foot]]));
+        let shown = without_overlaps(&placed, Font { tabular: true, ..Font::sized(self.font_size) });
+        let lines = shown.iter().map(|(_, label)| label.lines().count()).max().unwrap_or(0) as f64;
+        let labels = Node::group(shown.into_iter().map(|(x, label)| Node::label(label, LineAnchor::Top, [x, top])));
+        let node = Node::group([
+            colors,
+            marks.with([Property::Stroke(Paint::Current), Property::AriaHidden]),
+            labels.with([
+                Property::TextAnchor(Anchor::Middle),
+                Property::FontVariant(guide.font_variant.unwrap_or("tabular-nums")),
+            ]),
+        ]);
+        Ok(Block { node, size: [width, (top + lines * self.font_size).ceil()] })
+    }
+
+    fn gradient(&self, area: Rect, domain: &Continuous, along: &Continuous, paint: &dyn Fn(f64) -> Paint) -> Node {
+        let shade = |index: usize| {
+            paint(domain.map(along.invert((index as f64 + 0.5) / SHADES as f64))).color(self.palette.ink).0
+        };
+        let bitmap = Bitmap { width: SHADES, height: 1, pixels: (0..SHADES).map(shade).collect() };
+        Node::new(Content::Image { area, bitmap: Arc::new(bitmap) })
+    }
+}
+
+/// Equal blocks, cut at whole pixels so that no seam shows.
+fn blocks(bar: Rect, classes: f64, paint: &dyn Fn(f64) -> Paint) -> Node {
+    let edge = |class: f64| (class / classes * bar.width).round();
+    let block = |class: f64| {
+        Node::rect(Rect::between([edge(class), 0.0], [edge(class + 1.0), bar.height]))
+            .with([Property::Fill(paint(class))])
+    };
+    Node::group((0..classes as usize).map(|class| block(class as f64)))
+}
+
+/// Every label, or every second, third and so on: the most that do not run into each other.
+fn without_overlaps<'a>(ticks: &[(f64, &'a str)], font: Font) -> Vec<(f64, &'a str)> {
+    let labelled: Vec<(f64, &str)> = ticks.iter().copied().filter(|(_, label)| !label.is_empty()).collect();
+    let halves: Vec<f64> = labelled
+        .iter()
+        .map(|(_, label)| label.lines().map(|line| text::width(line, font) / 2.0).fold(0.0, f64::max))
+        .collect();
+    let is_clear =
+        |a: usize, b: usize| (labelled[b].0 - labelled[a].0).abs() >= halves[a] + halves[b] + font.size / 2.0;
+    let fits = |&stride: &usize| (stride..labelled.len()).step_by(stride).all(|index| is_clear(index - stride, index));
+    let stride = (1..=labelled.len()).find(fits).unwrap_or(1);
+    labelled.iter().copied().step_by(stride).collect()
+}

@@ -1,0 +1,141 @@
+//! The values that a mark takes from its data, and the rows that it draws.
+
+use crate::diagnostic::Span;
+use crate::scene::Dim;
+use crate::spec::ScaleName;
+use crate::table::Column;
+
+/// What a channel is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Key {
+    Position(Dim),
+    /// x1 or y1.
+    Start(Dim),
+    /// x2 or y2.
+    End(Dim),
+    Facet(Dim),
+    Series,
+    Filter,
+    Sort,
+    Fill,
+    Stroke,
+    FillOpacity,
+    StrokeOpacity,
+    Opacity,
+    StrokeWidth,
+    Radius,
+    Symbol,
+    Rotate,
+    Text,
+    FontSize,
+    Title,
+    Href,
+    AriaLabel,
+    Weight,
+    /// The field of a contour.
+    Value,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Channel {
+    pub values: Column,
+    /// Without one, the values are used as they are.
+    pub scale: Option<ScaleName>,
+    pub label: Option<String>,
+    pub span: Span,
+    /// Whether the mark needs a band scale for it.
+    pub is_banded: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Channels {
+    per_row: Vec<(Key, Channel)>,
+    /// Values that are not drawn row by row, but that the scales must cover.
+    pub extents: Vec<Channel>,
+}
+
+impl Channels {
+    pub fn get(&self, key: Key) -> Option<&Channel> {
+        self.iter().find(|&(found, _)| found == key).map(|(_, channel)| channel)
+    }
+
+    pub fn values(&self, key: Key) -> Option<&Column> {
+        self.get(key).map(|channel| &channel.values)
+    }
+
+    pub fn insert(&mut self, key: Key, channel: Channel) {
+        self.per_row.retain(|(found, _)| *found != key);
+        self.per_row.push((key, channel));
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Key, &Channel)> {
+        self.per_row.iter().map(|(key, channel)| (*key, channel))
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Channel> {
+        self.per_row.iter_mut().map(|(_, channel)| channel)
+    }
+
+    /// All that pass through one scale.
+    pub fn on(&self, scale: ScaleName) -> impl Iterator<Item = &Channel> {
+        self.iter().map(|(_, channel)| channel).chain(&self.extents).filter(move |channel| channel.scale == Some(scale))
+    }
+}
+
+/// Row numbers in drawing order. A grid has millions, so taking them all lists none.
+#[derive(Clone, Debug)]
+pub(crate) enum Rows {
+    All(usize),
+    Picked(Vec<usize>),
+}
+
+impl Rows {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::All(count) => *count,
+            Self::Picked(rows) => rows.len(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        (0..self.len()).map(|index| match self {
+            Self::All(_) => index,
+            Self::Picked(rows) => rows[index],
+        })
+    }
+
+    pub fn of(&self, column: &Column) -> Column {
+        match self {
+            Self::All(_) => column.clone(),
+            Self::Picked(_) => column.take(self.iter()),
+        }
+    }
+}
+
+/// Something that each facet has for itself, or that all share.
+#[derive(Clone, Debug)]
+pub(crate) struct PerFacet<T>(Vec<T>);
+
+impl<T> PerFacet<T> {
+    pub fn shared(value: T) -> Self {
+        Self(vec![value])
+    }
+
+    pub fn of(&self, facet: usize) -> &T {
+        &self.0[if self.0.len() == 1 { 0 } else { facet }]
+    }
+
+    pub fn iter(&self) -> std::slice::Iter<'_, T> {
+        self.0.iter()
+    }
+}
+
+impl<T> FromIterator<T> for PerFacet<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        Self(values.into_iter().collect())
+    }
+}

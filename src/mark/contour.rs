@@ -1,0 +1,146 @@
+//! Contours: for each level, the region where a field is at least that high.
+
+use std::sync::Arc;
+
+use super::bind::{Binder, unscaled};
+use super::levels::{self, Spacing};
+use super::sampler::{GridDefaults, Sampler, Values};
+use super::style::constant_paint;
+use super::{Channel, Context, Drawing, Field, Input, Key, placeholder, regions};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::grid::{self, Grid, Rule};
+use crate::parallel;
+use crate::spec::{ChannelSpec, ContourOptions, ScaleName, Thresholds};
+use crate::table::{self, Column, Shape, Table};
+
+const DEFAULTS: GridDefaults = GridDefaults { pixel_size: 2.0, method: "nearest" };
+/// What style channels call the level.
+const LEVEL: &str = "value";
+
+pub(super) struct Contours<'s> {
+    options: &'s ContourOptions,
+    sampler: Sampler<'s>,
+    values: Values<'s>,
+    /// Style channels that repeat this stand for the level.
+    field: Option<&'s ChannelSpec>,
+}
+
+pub(super) fn declare<'s>(options: &'s ContourOptions, binder: &mut Binder<'_, 's>) -> Result<Contours<'s>> {
+    let sampler = Sampler::new(&options.grid, DEFAULTS, binder)?;
+    let field = options.value.get().or_else(|| field_in_style(binder));
+    let channel = match (field, Sampler::default_column(binder)) {
+        (Some(spec), _) if binder.table.is_none() => match spec.formula() {
+            Some(expr) => return Ok(Contours { options, sampler, values: Values::Formula(expr), field }),
+            None => {
+                return Err(binder
+                    .read_colors(spec)
+                    .err()
+                    .unwrap_or_else(|| binder.needs("`data`, or a formula of x and y")));
+            }
+        },
+        (Some(spec), _) if options.value.is_given() => binder.read(spec)?,
+        (Some(spec), _) => binder.read_colors(spec)?,
+        (None, Some(column)) => binder.word(column, binder.mark.span)?,
+        (None, None) if binder.has_column(LEVEL) => binder.word(LEVEL, binder.mark.span)?,
+        (None, None) => return Err(binder.needs("`value`: a column of its `data`, or a formula of x and y")),
+    };
+    channel.numbers()?;
+    placeholder::warn(&channel, binder.cx);
+    binder.channels.insert(Key::Value, channel);
+    Ok(Contours { options, sampler, values: Values::Rows(Key::Value), field })
+}
+
+/// The first style channel that names something other than the level.
+fn field_in_style<'s>(binder: &Binder<'_, 's>) -> Option<&'s ChannelSpec> {
+    let style = &binder.mark.common.style;
+    let is_level =
+        |spec: &ChannelSpec| spec.word() == Some(LEVEL) || spec.formula().is_some_and(|expr| expr.mentions(LEVEL));
+    let paints = [&style.fill, &style.stroke]
+        .into_iter()
+        .filter_map(|paint| paint.peek())
+        .filter(|spec| constant_paint(spec).is_none());
+    let numbers = [&style.fill_opacity, &style.stroke_opacity, &style.stroke_width, &style.opacity];
+    let numbers =
+        numbers.into_iter().filter_map(|number| number.peek()).filter(|spec| binder.constant_number(spec).is_none());
+    paints.chain(numbers).find(|spec| !is_level(spec) && (spec.word().is_some() || spec.formula().is_some()))
+}
+
+impl Contours<'_> {
+    fn levels(&self, grids: &[&[f64]], is_time: bool, input: &Input, cx: &mut Context) -> Result<Vec<f64>> {
+        let ContourOptions { thresholds, interval, .. } = self.options;
+        let style = &input.spec.common.style;
+        let is_colored = [&style.fill, &style.stroke]
+            .iter()
+            .any(|paint| paint.peek().is_some_and(|spec| constant_paint(spec).is_none()));
+        let spacing = match cx.plot.scale(ScaleName::Color).r#type.peek() {
+            _ if is_time => Spacing::Time,
+            Some(kind) if kind.is_log() && is_colored => Spacing::Log,
+            _ => Spacing::Linear,
+        };
+        let default = || interval.value().map_or(Thresholds::Rule(Rule::Sturges), Thresholds::Every);
+        let levels = match thresholds.get() {
+            Some(given) => {
+                levels::choose(given, grids, spacing, cx.formulas.limits).map_err(|error| thresholds.blame(error))
+            }
+            None => {
+                levels::choose(&default(), grids, spacing, cx.formulas.limits).map_err(|error| interval.blame(error))
+            }
+        }?;
+        if let Some(constant) = constant_value(grids) {
+            let message =
+                format!("the field is {} everywhere, so it has no contour lines", crate::format::javascript(constant));
+            cx.warnings.push(Diagnostic::warning(message).at(input.spec.span));
+        }
+        Ok(levels)
+    }
+}
+
+fn constant_value(grids: &[&[f64]]) -> Option<f64> {
+    let mut present = grids.iter().copied().flatten().copied().filter(|value| !value.is_nan());
+    present.next().filter(|&first| present.all(|value| value == first))
+}
+
+impl<'s> Field<'s> for Contours<'s> {
+    fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
+        let window = self.sampler.window(input, cx)?;
+        let [width, height] = window.size();
+        let span = self.field.map_or(input.spec.span, |spec| spec.span);
+        let cells = self.sampler.sample(&self.values, false, &window, input, cx)?;
+        let cells: Vec<Option<Channel>> =
+            cells.iter().map(|cells| cells.clone().map(|cells| unscaled(cells, span))).collect();
+        let blur = self.options.grid.blur.unwrap_or(0.0);
+        let mut grids = Vec::new();
+        for cells in &cells {
+            let grid = cells.as_ref().map(|cells| Grid::new(width, height, cells.numbers()?)).transpose()?;
+            grids.push(grid.map(|grid| if blur > 0.0 { grid.blur(blur) } else { grid }));
+        }
+        let is_time = cells.iter().flatten().any(|cells| matches!(cells.values, Column::Date(_)));
+        let levels = self.levels(&grids.iter().flatten().map(Grid::values).collect::<Vec<_>>(), is_time, input, cx)?;
+
+        let tracing = grid::ContourOptions { smooth: self.options.smooth.unwrap_or(true) };
+        let trace = |grid: &Grid| {
+            parallel::map(grid.contours_with(&levels, &tracing), width * height / 4, |contour| {
+                regions::outline(&contour, |point| window.pixel(point))
+            })
+        };
+        let paths = grids.iter().map(|grid| grid.as_ref().map(trace).unwrap_or_default()).collect();
+
+        let values = levels.repeat(grids.iter().flatten().count());
+        let values = if is_time { Column::Date(Arc::new(values)) } else { values.into() };
+        let table =
+            Table { rows: values.len(), fields: vec![table::Field::new(LEVEL, values.clone())], shape: Shape::Values };
+        let label = input
+            .channels
+            .get(Key::Value)
+            .map_or_else(|| self.field?.options.label.get().cloned(), |field| field.label.clone());
+        let mut binder = Binder::new(input.spec, Some(Arc::new(table)), cx);
+        let style = &input.spec.common.style;
+        let by_name = [&style.fill, &style.stroke]
+            .into_iter()
+            .filter_map(|paint| paint.peek())
+            .filter(|spec| spec.word() == Some(LEVEL));
+        let level = Channel { label, ..unscaled(values, span) };
+        binder.derived.extend(self.field.into_iter().chain(by_name).map(|spec| (spec, level.clone())));
+        regions::drawing(paths, binder)
+    }
+}

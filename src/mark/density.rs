@@ -1,0 +1,161 @@
+//! Density: contours of how closely points crowd together, by kernel estimation in pixels.
+
+use std::sync::Arc;
+
+use super::bind::{Binder, unscaled};
+use super::style::constant_paint;
+use super::{Channel, Context, Drawing, Field, Input, Key, Rows, regions};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::grid::{Density, DensityField};
+use crate::limits::Limit;
+use crate::scene::Dim;
+use crate::spec::{ChannelSpec, DensityOptions, ScaleName, Thresholds};
+use crate::table::{self, Shape, Table};
+
+const STEPS: f64 = 20.0;
+/// Levels count points in this many square pixels.
+const UNIT_AREA: f64 = 100.0;
+/// What style channels call the level.
+const LEVEL: &str = "density";
+
+pub(super) struct Densities<'s> {
+    options: &'s DensityOptions,
+    table: Option<Arc<Table>>,
+    /// The channels that colour each series.
+    painted: Vec<(&'s ChannelSpec, Key)>,
+}
+
+/// The estimate for one series in one facet.
+struct Series {
+    first_row: usize,
+    field: DensityField,
+}
+
+pub(super) fn declare<'s>(options: &'s DensityOptions, binder: &mut Binder<'_, 's>) -> Result<Densities<'s>> {
+    if binder.position(&options.position)? == [false; 2] {
+        return Err(binder.needs("`x` or `y`"));
+    }
+    binder.bind(Key::Weight, &options.weight, None)?;
+    let style = &binder.mark.common.style;
+    let mut painted = Vec::new();
+    for (key, setting) in [(Key::Fill, &style.fill), (Key::Stroke, &style.stroke)] {
+        if let Some(spec) = setting.peek().filter(|spec| constant_paint(spec).is_none() && !is_level(spec)) {
+            let channel = binder.read_colors(spec)?;
+            binder.channels.insert(key, channel);
+            painted.push((spec, key));
+        }
+    }
+    binder.series(&options.z)?;
+    Ok(Densities { options, table: binder.table.clone(), painted })
+}
+
+fn is_level(spec: &ChannelSpec) -> bool {
+    spec.word() == Some(LEVEL) || spec.formula().is_some_and(|expr| expr.mentions(LEVEL))
+}
+
+impl Densities<'_> {
+    fn estimate(&self, input: &Input, cx: &Context) -> Result<Vec<Vec<Series>>> {
+        let default = Density::default();
+        let density = Density {
+            bandwidth: self.options.bandwidth.unwrap_or(default.bandwidth),
+            cell_size: self.options.cell_size.unwrap_or(default.cell_size),
+        };
+        let split = |rows: &Rows| match input.channels.values(Key::Series) {
+            Some(series) => series.group(rows.iter()).into_iter().map(Rows::Picked).collect(),
+            None => Vec::from_iter((!rows.is_empty()).then(|| rows.clone())),
+        };
+        let groups: Vec<Vec<Rows>> = input.rows.iter().map(split).collect();
+        let cells = density.cells(input.canvas.size) * groups.iter().map(Vec::len).sum::<usize>() as f64;
+        cx.formulas.limits.check(Limit::Pixels, cells)?;
+
+        let series = |rows: &Rows| {
+            let part = |key| {
+                input.channels.get(key).map(|channel| Channel { values: rows.of(&channel.values), ..channel.clone() })
+            };
+            let pixels = |dim: Dim| match part(Key::Position(dim)) {
+                Some(channel) => {
+                    let half_band = input.canvas.bandwidth(dim) / 2.0;
+                    Ok(input.canvas.pixels(&channel, dim)?.into_iter().map(|start| start + half_band).collect())
+                }
+                None => Ok::<Vec<f64>, Diagnostic>(vec![input.canvas.frame.at([0.5; 2])[dim]; rows.len()]),
+            };
+            let weights = part(Key::Weight);
+            let weights = weights.as_ref().map(Channel::numbers).transpose()?;
+            let field = density.estimate(&pixels(Dim::X)?, &pixels(Dim::Y)?, weights, input.canvas.size)?;
+            Ok(Series { first_row: rows.iter().next().unwrap_or(0), field })
+        };
+        groups.iter().map(|facet| facet.iter().map(series).collect()).collect()
+    }
+
+    /// All facets and series share their levels.
+    fn levels(&self, facets: &[Vec<Series>], cx: &Context) -> Result<Vec<f64>> {
+        let steps = match self.options.thresholds.get() {
+            None => STEPS,
+            Some(Thresholds::Count(steps)) => steps.floor(),
+            Some(Thresholds::At(levels)) => {
+                return cx.formulas.limits.check(Limit::Levels, levels.len() as f64).map(|()| levels.clone());
+            }
+            Some(_) => return Err(Diagnostic::error("a density's `thresholds` are a count or a list")),
+        };
+        cx.formulas.limits.check(Limit::Levels, steps)?;
+        let peak = facets.iter().flatten().map(|series| series.field.max()).fold(0.0, f64::max) * UNIT_AREA;
+        Ok((1..steps as usize).filter(|_| peak > 0.0).map(|step| peak * step as f64 / steps).collect())
+    }
+}
+
+impl<'s> Field<'s> for Densities<'s> {
+    fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
+        let facets = self.estimate(input, cx)?;
+        let levels = self.levels(&facets, cx).map_err(|error| self.options.thresholds.blame(error))?;
+        let per_pixel: Vec<f64> = levels.iter().map(|level| level / UNIT_AREA).collect();
+        let (mut paths, mut first_rows, mut densities) = (Vec::new(), Vec::new(), Vec::new());
+        for facet in &facets {
+            let mut regions = Vec::new();
+            for series in facet {
+                let contours = series.field.contours(&per_pixel).into_iter().zip(&levels);
+                regions.extend(
+                    contours
+                        .map(|(contour, &level)| (level, series.first_row, regions::outline(&contour, |point| point))),
+                );
+            }
+            // The dense parts of one series lie over the sparse parts of all others.
+            if is_filled_by_level(input) {
+                regions.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
+            densities.extend(regions.iter().map(|region| region.0));
+            first_rows.extend(regions.iter().map(|region| region.1));
+            paths.push(regions.into_iter().map(|region| region.2).collect());
+        }
+
+        let first_rows = Rows::Picked(first_rows);
+        let level = Channel { label: Some("Density".into()), ..unscaled(densities.into(), input.spec.span) };
+        let inherited = self.table.iter().flat_map(|table| &table.fields).filter(|field| field.name != LEVEL);
+        let inherited = inherited.map(|field| table::Field { column: first_rows.of(&field.column), ..field.clone() });
+        let fields = inherited.chain([table::Field::new(LEVEL, level.values.clone())]).collect();
+        let table = Table { fields, rows: first_rows.len(), shape: Shape::Records };
+        let mut binder = Binder::new(input.spec, Some(Arc::new(table)), cx);
+        for (spec, channel) in self.painted.iter().filter_map(|&(spec, key)| Some((spec, input.channels.get(key)?))) {
+            binder.derived.push((spec, Channel { values: first_rows.of(&channel.values), ..channel.clone() }));
+        }
+        let style = &input.spec.common.style;
+        for spec in [&style.fill, &style.stroke]
+            .into_iter()
+            .filter_map(|paint| paint.peek())
+            .filter(|spec| spec.word() == Some(LEVEL))
+        {
+            binder.derived.push((spec, level.clone()));
+            // From zero, so that the lowest level stands out from the page.
+            if !binder.cx.plot.scale(ScaleName::Color).r#type.peek().is_some_and(|kind| kind.is_log()) {
+                binder
+                    .channels
+                    .extents
+                    .push(Channel { scale: Some(ScaleName::Color), ..unscaled(vec![0.0].into(), spec.span) });
+            }
+        }
+        regions::drawing(paths, binder)
+    }
+}
+
+fn is_filled_by_level(input: &Input) -> bool {
+    input.spec.common.style.fill.peek().is_some_and(is_level)
+}

@@ -1,0 +1,90 @@
+//! Dots: a circle or a symbol for each row.
+
+use super::bind::{Binder, Bound};
+use super::style::{ANGLES, Defaults, LENGTHS};
+use super::{Brush, Key, Painter, Rows, View};
+use crate::diagnostic::Result;
+use crate::scene::{Content, Node, Property};
+use crate::shape::Symbol;
+use crate::spec::{DotOptions, ScaleName};
+use crate::table::{Column, Value};
+
+const DEFAULTS: Defaults = Defaults { pen: &[Property::StrokeWidth(1.5)], ..Defaults::OUTLINED };
+const RADIUS: f64 = 3.0;
+const SYMBOL_RADIUS: f64 = 4.5;
+
+struct Dots {
+    radius: f64,
+    symbol: Symbol,
+    rotate: f64,
+    anchor: [f64; 2],
+    /// Small dots go on top, where they cannot be hidden.
+    largest_first: bool,
+}
+
+pub(super) fn declare<'s>(options: &'s DotOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let placed = binder.position(&options.position)?;
+    if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
+        return Err(binder.needs("`x` or `y`"));
+    }
+    let symbol = bind_symbol(options, binder)?;
+    let is_round = matches!(symbol, Bound::Absent);
+    let radius = binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))?;
+    let rotate = if is_round { None } else { binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant() };
+    let common = &binder.mark.common;
+    let dots = Dots {
+        largest_first: matches!(radius, Bound::PerRow) && !common.sort.is_given() && !common.reverse.is_given(),
+        radius: radius.constant().unwrap_or(if is_round { RADIUS } else { SYMBOL_RADIUS }),
+        symbol: symbol.constant().unwrap_or(Symbol::Circle),
+        rotate: rotate.unwrap_or(0.0),
+        anchor: if placed == [true; 2] { [0.5; 2] } else { options.frame_anchor.unwrap_or([0.5; 2]) },
+    };
+    Ok(Brush::new(dots, binder.style(DEFAULTS)?))
+}
+
+/// Values that are all names of symbols need no scale.
+fn bind_symbol(options: &DotOptions, binder: &mut Binder) -> Result<Bound<Symbol>> {
+    let Some(spec) = options.symbol.get() else { return Ok(Bound::Absent) };
+    match spec.word().map(|word| (word, Symbol::parse(word))) {
+        Some((_, Ok(symbol))) => return Ok(Bound::Constant(symbol)),
+        Some((word, Err(error))) if !binder.has_column(word) => {
+            let columns = binder.table.iter().flat_map(|table| table.names());
+            return Err(error.suggesting_near(word, columns).at(spec.span));
+        }
+        _ => {}
+    }
+    let channel = binder.read(spec)?;
+    let is_literal =
+        matches!(&channel.values, Column::Text(text) if text.names.iter().all(|name| Symbol::parse(name).is_ok()));
+    let channel =
+        binder.route(channel, Some(spec), Some(ScaleName::Symbol).filter(|_| !is_literal), Some(ScaleName::Symbol))?;
+    if channel.scale.is_none() {
+        let mut present = channel.values.distinct().filter(|value| *value != Value::Null);
+        present
+            .try_for_each(|value| Symbol::parse(&crate::format::plain(&value)).map(drop))
+            .map_err(|error| error.at(spec.span))?;
+    }
+    binder.channels.insert(Key::Symbol, channel);
+    Ok(Bound::PerRow)
+}
+
+impl Painter for Dots {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let radius = |row: usize| view.number(Key::Radius, row).unwrap_or(self.radius);
+        let mut rows: Vec<usize> = rows.iter().filter(|&row| view.is_complete(row) && radius(row) > 0.0).collect();
+        if self.largest_first {
+            rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
+        }
+        let dot = |row: usize| {
+            let center = view.point(row, self.anchor);
+            let shape = match view.symbol(row).unwrap_or(self.symbol) {
+                Symbol::Circle => Node::new(Content::Circle { center, radius: radius(row) }),
+                symbol => Node::new(Content::Path(symbol.path(radius(row))))
+                    .with([Property::Translate(center)])
+                    .rotated(view.number(Key::Rotate, row).unwrap_or(self.rotate)),
+            };
+            shape.with(view.style(row))
+        };
+        Ok(rows.into_iter().map(dot).collect())
+    }
+}

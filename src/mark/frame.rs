@@ -1,0 +1,33 @@
+//! The frame: a rectangle around the plot, or one side of it.
+
+use super::bind::Binder;
+use super::style::Defaults;
+use super::{Brush, Painter, Rows, View, corners};
+use crate::diagnostic::Result;
+use crate::scene::{Node, Property, Sides};
+use crate::spec::FrameOptions;
+
+const SIDE: Defaults = Defaults { fill: None, pen: &[Property::StrokeLinecap("square")], ..Defaults::OUTLINED };
+
+struct Frame<'s>(&'s FrameOptions);
+
+pub(super) fn declare<'s>(options: &'s FrameOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let defaults = if options.anchor.get().is_some() { SIDE } else { Defaults::OUTLINED };
+    Ok(Brush::new(Frame(options), binder.style(defaults)?))
+}
+
+impl Painter for Frame<'_> {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let area = view.canvas.frame.inset(Sides::from_fn(|side| self.0.insets.at(side).unwrap_or(0.0)));
+        let shape = || match self.0.anchor.value() {
+            Some(side) => Node::segments([area.span(side.along()).map(|end| side.along().point(end, area.edge(side)))]),
+            None => corners::rounded(area.at([0.0; 2]), area.at([1.0; 2]), &self.0.corners),
+        };
+        Ok(rows
+            .iter()
+            .find(|&row| view.is_complete(row))
+            .map(|row| shape().with(view.style(row)))
+            .into_iter()
+            .collect())
+    }
+}

@@ -1,0 +1,111 @@
+//! Chooses the levels of a contour mark.
+
+use crate::diagnostic::Result;
+use crate::grid::{self, Rule};
+use crate::limits::{Limit, Limits};
+use crate::spec::Thresholds;
+use crate::ticks::{self, Interval};
+
+/// How automatic levels are spaced.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Spacing {
+    Linear,
+    Log,
+    Time,
+}
+
+/// The levels for the grids of all facets together. Automatic ones start at or below the least value, so that filled
+/// contours cover everything.
+pub(super) fn choose(thresholds: &Thresholds, grids: &[&[f64]], spacing: Spacing, limits: &Limits) -> Result<Vec<f64>> {
+    if let Thresholds::At(levels) = thresholds {
+        return limits.check(Limit::Levels, levels.len() as f64).map(|()| levels.clone());
+    }
+    let joined = |grids: &[&[f64]]| {
+        grids.iter().filter_map(|grid| grid::extent(grid)).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    };
+    let Some([least, most]) = joined(grids) else { return Ok(Vec::new()) };
+    let count = match thresholds {
+        Thresholds::Every(interval) => return every(*interval, least, most, limits),
+        Thresholds::Rule(rule) => by_rule(*rule, grids),
+        Thresholds::Count(count) => *count,
+        Thresholds::At(levels) => levels.len() as f64,
+    };
+    limits.check(Limit::Levels, count)?;
+    Ok(match spacing {
+        _ if least == most => vec![least],
+        Spacing::Log if most > 0.0 => {
+            let least = grids.iter().copied().flatten().copied().filter(|&value| value > 0.0).fold(most, f64::min);
+            let exponents = round_levels(libm::log10(least), libm::log10(most), count, ticks::nice, ticks::linear);
+            let mut levels: Vec<f64> = exponents.into_iter().map(libm::exp10).collect();
+            levels[0] = levels[0].min(least);
+            levels
+        }
+        Spacing::Time => round_levels(least, most, count, ticks::nice_time, ticks::time),
+        _ => round_levels(least, most, count, ticks::nice, ticks::linear),
+    })
+}
+
+fn by_rule(rule: Rule, grids: &[&[f64]]) -> f64 {
+    match grids {
+        [only] => rule.count(only),
+        _ => rule.count(&grids.concat()),
+    }
+}
+
+fn every(interval: Interval, least: f64, most: f64, limits: &Limits) -> Result<Vec<f64>> {
+    limits.check(Limit::Levels, (most - least) / interval.approximate_step())?;
+    let first = interval.floor(least).min(least);
+    Ok(Some(interval.range(first, most)).filter(|levels| !levels.is_empty()).unwrap_or_else(|| vec![first]))
+}
+
+/// Round values from the last one under `least` to the last one under `most`; never none.
+fn round_levels(
+    least: f64,
+    most: f64,
+    count: f64,
+    nice: fn(f64, f64, f64) -> [f64; 2],
+    ticks: fn(f64, f64, f64) -> Vec<f64>,
+) -> Vec<f64> {
+    let [start, stop] = nice(least, most, count);
+    let mut levels = ticks(start, stop, count);
+    levels.retain(|&level| level < most);
+    levels.drain(..levels.partition_point(|&level| level < least).saturating_sub(1));
+    match levels[..] {
+        [first, ..] if first <= least => {}
+        [first, second, ..] if (2.0 * first - second) <= least => levels.insert(0, 2.0 * first - second),
+        _ => levels.insert(0, least),
+    }
+    levels
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn levels(thresholds: Thresholds, values: &[f64], spacing: Spacing) -> Vec<f64> {
+        choose(&thresholds, &[values], spacing, &Limits::default()).unwrap()
+    }
+
+    #[test]
+    fn counts_give_round_levels_from_below_the_least_value() {
+        assert_eq!(
+            levels(Thresholds::Count(5.0), &[94.0, 195.0], Spacing::Linear),
+            [80.0, 100.0, 120.0, 140.0, 160.0, 180.0]
+        );
+        assert_eq!(levels(Thresholds::Count(4.0), &[0.0, 2.0, 9999.0], Spacing::Log), [1.0, 10.0, 100.0, 1000.0]);
+    }
+
+    #[test]
+    fn the_first_level_is_never_above_the_least_value() {
+        for least in [-1.7e-13, -1e-300, 0.299_999_999_999_999_93, 0.3] {
+            for count in [0.1, 1.0, 2.0, 7.0, 30.0] {
+                assert!(
+                    levels(Thresholds::Count(count), &[least, 10.0], Spacing::Linear)[0] <= least,
+                    "{least} {count}"
+                );
+            }
+            let tenths = Thresholds::Every(Interval::number(0.1).unwrap());
+            assert!(levels(tenths, &[least, 10.0], Spacing::Linear)[0] <= least, "{least}");
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Rasters: an image of a field, by colour, opacity or both.
+
+use std::sync::Arc;
+
+use super::bind::{Binder, unscaled, within};
+use super::sampler::{GridDefaults, Sampler, Values};
+use super::style::{OPACITIES, constant_paint};
+use super::window::Window;
+use super::{Brush, Channel, Context, Drawing, Field, Input, Key, Painter, PerFacet, Rows, View, placeholder};
+use crate::color::Color;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::grid::blur_pixels;
+use crate::parallel;
+use crate::scene::{Bitmap, Content, Dim, Node, Paint, Property};
+use crate::spec::{ChannelSpec, RasterOptions, ScaleName};
+
+const DEFAULTS: GridDefaults = GridDefaults { pixel_size: 1.0, method: "none" };
+
+pub(super) struct Raster<'s> {
+    options: &'s RasterOptions,
+    sampler: Sampler<'s>,
+    fill: Ingredient<Paint, (Values<'s>, Option<&'s ChannelSpec>)>,
+    opacity: Ingredient<f64, (Values<'s>, Option<&'s ChannelSpec>)>,
+}
+
+/// The colour or the opacity of an image.
+enum Ingredient<T, V> {
+    Constant(T),
+    Varying(V),
+}
+
+/// The computed cells. Each row of the drawing is the image of one facet.
+struct Images {
+    window: Window,
+    fill: Ingredient<Paint, PerFacet<Option<Channel>>>,
+    opacity: Ingredient<f64, PerFacet<Option<Channel>>>,
+    blur: f64,
+}
+
+pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's>) -> Result<Raster<'s>> {
+    let sampler = Sampler::new(&options.grid, DEFAULTS, binder)?;
+    let style = &binder.mark.common.style;
+    let opacity = match style.fill_opacity.get().map(|spec| (spec, binder.constant_number(spec))) {
+        None => Ingredient::Constant(1.0),
+        Some((spec, Some(opacity))) => {
+            Ingredient::Constant(within(opacity, OPACITIES).map_err(|error| error.at(spec.span))?)
+        }
+        Some((spec, None)) => Ingredient::Varying((values(Key::FillOpacity, spec, binder)?, Some(spec))),
+    };
+    let fades = matches!(opacity, Ingredient::Varying(_));
+    let fill = match (style.fill.get().map(|spec| (spec, constant_paint(spec))), Sampler::default_column(binder)) {
+        (Some((_, Some(paint))), _) => Ingredient::Constant(paint),
+        (Some((spec, None)), _) => Ingredient::Varying((values(Key::Fill, spec, binder)?, Some(spec))),
+        (None, _) if fades => Ingredient::Constant(Paint::Current),
+        (None, Some(column)) => {
+            let channel = binder.word(column, binder.mark.span)?;
+            bind(Key::Fill, channel, None, binder)?;
+            Ingredient::Varying((Values::Rows(Key::Fill), None))
+        }
+        (None, None) => return Err(binder.needs("`fill`: a column of its `data`, or a formula of x and y")),
+    };
+    if matches!(fill, Ingredient::Constant(_)) && !fades {
+        let warning = Diagnostic::warning("the raster is one flat colour")
+            .with_hint("give `fill` or `fillOpacity` a column or a formula");
+        binder.cx.warnings.push(style.fill.blame(warning));
+    }
+    Ok(Raster { options, sampler, fill, opacity })
+}
+
+fn values<'s>(key: Key, spec: &'s ChannelSpec, binder: &mut Binder<'_, 's>) -> Result<Values<'s>> {
+    if let (Some(expr), None) = (spec.formula(), &binder.table) {
+        return Ok(Values::Formula(expr));
+    }
+    let channel = if key == Key::Fill { binder.read_colors(spec)? } else { binder.read(spec)? };
+    if binder.table.is_none() {
+        return Err(binder.needs("`data`, or a formula of x and y"));
+    }
+    bind(key, channel, Some(spec), binder).map(|()| Values::Rows(key))
+}
+
+fn bind(key: Key, channel: Channel, spec: Option<&ChannelSpec>, binder: &mut Binder) -> Result<()> {
+    placeholder::warn(&channel, binder.cx);
+    let channel = route(key, channel, spec, binder)?;
+    binder.channels.insert(key, channel);
+    Ok(())
+}
+
+fn route(key: Key, channel: Channel, spec: Option<&ChannelSpec>, binder: &mut Binder) -> Result<Channel> {
+    match spec {
+        Some(spec) if key == Key::FillOpacity => binder.route_number(channel, spec, Some(ScaleName::Opacity)),
+        _ => binder.route_colors(channel, spec),
+    }
+}
+
+impl<'s> Raster<'s> {
+    /// Computes the cells. The scale covers the samples or, for a formula, all cells.
+    fn cells<T: Copy>(
+        &self,
+        (key, scale): (Key, ScaleName),
+        ingredient: &Ingredient<T, (Values<'s>, Option<&'s ChannelSpec>)>,
+        window: &Window,
+        input: &Input<'_, 's>,
+        binder: &mut Binder<'_, 's>,
+    ) -> Result<Ingredient<T, PerFacet<Option<Channel>>>> {
+        let (values, spec) = match ingredient {
+            Ingredient::Constant(constant) => return Ok(Ingredient::Constant(*constant)),
+            Ingredient::Varying((values, spec)) => (values, *spec),
+        };
+        let are_categories = binder.cx.plot.scale(scale).r#type.peek().is_some_and(|kind| kind.is_ordinal());
+        let cells = self.sampler.sample(values, are_categories, window, input, binder.cx)?;
+        if let Some(samples) = input.channels.get(key) {
+            binder.channels.extents.push(samples.clone());
+            let like_samples = |cells: &Option<_>| cells.clone().map(|values| Channel { values, ..samples.clone() });
+            return Ok(Ingredient::Varying(cells.iter().map(like_samples).collect()));
+        }
+        let label = spec.and_then(|spec| spec.options.label.get().cloned());
+        let mut channels = Vec::new();
+        for cells in cells.iter().cloned() {
+            let channel = cells.map(|cells| Channel {
+                label: label.clone(),
+                ..unscaled(cells, spec.map_or(input.spec.span, |spec| spec.span))
+            });
+            channels.push(channel.map(|channel| route(key, channel, spec, binder)).transpose()?);
+        }
+        // One facet's values may happen to be opacities already, but the facets have to share their scale.
+        if channels.iter().flatten().any(|channel| channel.scale.is_some()) {
+            for channel in channels.iter_mut().flatten().filter(|channel| channel.scale.is_none()) {
+                *channel = binder.cx.prepare(channel.clone(), scale)?;
+            }
+        }
+        binder.channels.extents.extend(channels.iter().flatten().cloned());
+        Ok(Ingredient::Varying(channels.into_iter().collect()))
+    }
+}
+
+impl<'s> Field<'s> for Raster<'s> {
+    fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
+        let window = self.sampler.window(input, cx)?;
+        let mut binder = Binder::new(input.spec, None, cx);
+        let fill = self.cells((Key::Fill, ScaleName::Color), &self.fill, &window, input, &mut binder)?;
+        let opacity = self.cells((Key::FillOpacity, ScaleName::Opacity), &self.opacity, &window, input, &mut binder)?;
+        let mut style = binder.overall_style()?;
+        style.extend(self.options.image_rendering.is_on().then_some(Property::Pixelated));
+        let (mut channels, _) = binder.finish()?;
+        let facets = input.facets.len();
+        channels.iter_mut().for_each(|channel| channel.values = channel.values.take(std::iter::repeat_n(0, facets)));
+        let rows = (0..facets).map(|facet| Rows::Picked(vec![facet; input.rows.of(facet).len().min(1)])).collect();
+        let images = Images { window, fill, opacity, blur: self.options.grid.blur.unwrap_or(0.0) };
+        Ok(Drawing { spec: input.spec, channels, rows, brush: Brush::new(images, style) })
+    }
+}
+
+impl Images {
+    /// The colours of a facet's cells, in the grid's order.
+    fn colors(&self, view: &View, facet: usize) -> Result<Option<Vec<[u8; 4]>>> {
+        let palette = view.palette;
+        let mut pixels = match &self.fill {
+            Ingredient::Constant(paint) => vec![paint.color(palette.ink).0; self.window.size().iter().product()],
+            Ingredient::Varying(cells) => match (cells.of(facet), &palette.color) {
+                (None, _) => return Ok(None),
+                (Some(cells), Some(scale)) if cells.scale.is_some() => scale.pixels(&cells.values, palette.ink),
+                (Some(cells), _) => {
+                    let color =
+                        |paint: Option<Paint>| paint.map_or(Color::TRANSPARENT, |paint| paint.color(palette.ink)).0;
+                    palette.paints(cells).into_iter().map(color).collect()
+                }
+            },
+        };
+        // NaN, which has no opacity, becomes 0.
+        let fade =
+            |pixel: &mut [u8; 4], opacity: f64| pixel[3] = (f64::from(pixel[3]) * opacity.clamp(0.0, 1.0) + 0.5) as u8;
+        match &self.opacity {
+            Ingredient::Constant(1.0) => {}
+            Ingredient::Constant(opacity) => pixels.iter_mut().for_each(|pixel| fade(pixel, *opacity)),
+            Ingredient::Varying(cells) => {
+                let opacities = cells.of(facet).as_ref().map(|cells| palette.numbers(cells)).transpose()?;
+                pixels
+                    .iter_mut()
+                    .zip(opacities.into_iter().flatten())
+                    .for_each(|(pixel, opacity)| fade(pixel, opacity));
+            }
+        }
+        Ok(Some(pixels).filter(|pixels| pixels.iter().any(|pixel| pixel[3] > 0)))
+    }
+
+    /// Lays cells out from the top left.
+    fn bitmap(&self, mut cells: Vec<[u8; 4]>) -> Bitmap {
+        let [grid_width, grid_height] = self.window.size();
+        if self.blur > 0.0 {
+            blur_pixels(&mut cells, grid_width, grid_height, self.blur);
+        }
+        let [columns, rows] = Dim::BOTH.map(|dim| self.window.0[dim].shown());
+        let (width, height) = (columns.len(), rows.len());
+        if columns.iter().copied().eq(0..grid_width) {
+            if rows.iter().copied().eq(0..grid_height) {
+                return Bitmap { width, height, pixels: cells };
+            } else if rows.iter().copied().eq((0..grid_height).rev()) {
+                let (upper, lower) = cells.split_at_mut(height / 2 * width);
+                upper.chunks_mut(width).zip(lower.rchunks_mut(width)).for_each(|(a, b)| a.swap_with_slice(b));
+                return Bitmap { width, height, pixels: cells };
+            }
+        }
+        let mut pixels = vec![[0; 4]; width * height];
+        parallel::for_each_chunk(&mut pixels, width, width * height, |row, line| {
+            let source = &cells[rows[row] * grid_width..];
+            line.iter_mut().zip(&columns).for_each(|(pixel, &column)| *pixel = source[column]);
+        });
+        Bitmap { width, height, pixels }
+    }
+}
+
+impl Painter for Images {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let area = self.window.area();
+        let Some(facet) = rows.iter().next().filter(|_| area.width > 0.0 && area.height > 0.0) else {
+            return Ok(Vec::new());
+        };
+        let image =
+            |cells| Node::new(Content::Image { area, bitmap: Arc::new(self.bitmap(cells)) }).with(view.style(facet));
+        Ok(self.colors(view, facet)?.map(image).into_iter().collect())
+    }
+}

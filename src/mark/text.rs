@@ -1,0 +1,91 @@
+//! Text: a label for each row.
+
+use super::bind::{Binder, unscaled};
+use super::style::{ANGLES, Defaults, LENGTHS};
+use super::{Brush, Key, Painter, Rows, View};
+use crate::diagnostic::Result;
+use crate::scene::{Anchor, LineAnchor, Node, Property, Rect};
+use crate::spec::TextOptions;
+use crate::table::{Column, Shape};
+use crate::text;
+
+/// A stroke is a halo behind the letters.
+const DEFAULTS: Defaults = Defaults {
+    pen: &[Property::StrokeWidth(3.0), Property::StrokeLinejoin("round"), Property::PaintOrder("stroke")],
+    ..Defaults::FILLED
+};
+const MONOSPACE: &str = "ui-monospace, monospace";
+
+struct Labels<'s> {
+    options: &'s TextOptions,
+    anchor: [f64; 2],
+    line_anchor: LineAnchor,
+    rotate: f64,
+}
+
+pub(super) fn declare<'s>(options: &'s TextOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    binder.position(&options.position)?;
+    if !binder.words(Key::Text, &options.text)? {
+        let channel = match (binder.shape(), binder.table.as_deref()) {
+            (Some(Shape::Values | Shape::Grid { .. }), _) => binder.word("value", binder.mark.span)?,
+            (_, Some(table)) => {
+                unscaled((0..table.rows).map(|row| row as f64).collect::<Vec<f64>>().into(), binder.mark.span)
+            }
+            (_, None) => return Err(binder.needs("`text` or `data`")),
+        };
+        binder.channels.insert(Key::Text, channel);
+    }
+    let anchor = options.frame_anchor.unwrap_or([0.5; 2]);
+    let [column, row] = anchor.map(|fraction| (fraction * 2.0) as usize);
+    let is_numeric = matches!(binder.channels.values(Key::Text), Some(Column::Number(_) | Column::Date(_)));
+    let font = [
+        Some(options.text_anchor.unwrap_or([Anchor::Start, Anchor::Middle, Anchor::End][column]))
+            .filter(|&anchor| anchor != Anchor::Middle)
+            .map(Property::TextAnchor),
+        binder.number(Key::FontSize, &options.font_size, LENGTHS, None)?.constant().map(Property::FontSize),
+        options
+            .font_family
+            .get()
+            .cloned()
+            .or_else(|| options.monospace.is_on().then(|| MONOSPACE.into()))
+            .map(Property::FontFamily),
+        options.font_style.value().map(Property::FontStyle),
+        options.font_weight.value().map(Property::FontWeight),
+        options.font_variant.value().or(is_numeric.then_some("tabular-nums")).map(Property::FontVariant),
+    ];
+    let labels = Labels {
+        options,
+        anchor,
+        line_anchor: options.line_anchor.unwrap_or([LineAnchor::Top, LineAnchor::Middle, LineAnchor::Bottom][row]),
+        rotate: binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant().unwrap_or(0.0),
+    };
+    let style = binder.style(DEFAULTS)?.into_iter().chain(font.into_iter().flatten());
+    Ok(Brush::new(labels, style.collect()))
+}
+
+impl Labels<'_> {
+    fn lines(&self, words: &str) -> Vec<String> {
+        let Some(width) = self.options.line_width.value() else { return words.lines().map(str::to_owned).collect() };
+        let monospace = self.options.monospace.is_on();
+        match self.options.text_overflow.value() {
+            Some(overflow) => words.lines().map(|line| text::shorten(line, width, monospace, overflow)).collect(),
+            None => text::wrap(words, width, monospace),
+        }
+    }
+}
+
+impl Painter for Labels<'_> {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let page = Rect::sized(view.canvas.size);
+        let label = |row: usize| {
+            let (lines, at) = (self.lines(&view.words(Key::Text, row)?), view.point(row, self.anchor));
+            let label = Node::text(lines, self.line_anchor, self.options.line_height.unwrap_or(1.0), at)
+                .rotated(view.number(Key::Rotate, row).unwrap_or(self.rotate))
+                .with(view.number(Key::FontSize, row).map(|size| Property::FontSize(size.max(0.0))))
+                .with(view.style(row));
+            // The figure grows around labels that stick out, but not around those of rows that are off the page.
+            Some(if page.contains(at) { label } else { label.clipped(page) })
+        };
+        Ok(rows.iter().filter(|&row| view.is_complete(row)).filter_map(label).collect())
+    }
+}

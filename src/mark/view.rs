@@ -1,0 +1,179 @@
+//! A mark's channels after the scales: what its painter draws from.
+
+use super::style::is_harmless;
+use super::{Channel, Channels, Key};
+use crate::color::Color;
+use crate::diagnostic::Result;
+use crate::format;
+use crate::scale::{ColorScale, NumberScale, PositionScale, SymbolScale};
+use crate::scene::{Dim, Paint, Point, Property, Rect};
+use crate::shape::Symbol;
+use crate::spec::{self, ScaleName, Setting};
+use crate::table::{Column, Value};
+
+/// The place where marks are drawn. All facets have the same one, in their own coordinates.
+#[derive(Clone, Copy)]
+pub(crate) struct Canvas<'a> {
+    pub scales: [Option<&'a PositionScale>; 2],
+    pub frame: Rect,
+    /// The frame with its margins.
+    pub size: [f64; 2],
+}
+
+/// The scales that do not depend on the layout, and the page's own colours.
+pub(crate) struct Palette {
+    pub color: Option<ColorScale>,
+    pub opacity: Option<NumberScale>,
+    pub radius: Option<NumberScale>,
+    pub symbol: Option<SymbolScale>,
+    pub symbols_are_filled: bool,
+    pub ink: Color,
+    pub paper: Color,
+}
+
+enum Outputs {
+    Numbers(Vec<f64>),
+    Paints(Vec<Option<Paint>>),
+    Symbols(Vec<Option<Symbol>>),
+}
+
+pub(crate) struct View<'a> {
+    pub canvas: Canvas<'a>,
+    pub palette: &'a Palette,
+    pub channels: &'a Channels,
+    outputs: Vec<(Key, Outputs)>,
+    link_target: &'a Setting<String>,
+}
+
+impl Canvas<'_> {
+    /// A position channel in pixels; for bands, their starts.
+    pub fn pixels(&self, channel: &Channel, dim: Dim) -> Result<Vec<f64>> {
+        match self.scales[dim].filter(|_| channel.scale.is_some()) {
+            Some(scale) => Ok(scale.apply(&channel.values)),
+            None => channel.numbers().map(<[f64]>::to_vec),
+        }
+    }
+
+    pub fn bandwidth(&self, dim: Dim) -> f64 {
+        self.scales[dim].map_or(0.0, |scale| scale.range.bandwidth)
+    }
+
+    /// Whether all values in a direction are one, so that a shape spans the frame in place of having no size.
+    pub fn is_collapsed(&self, dim: Dim) -> bool {
+        self.scales[dim].is_some_and(PositionScale::is_collapsed)
+    }
+}
+
+impl Palette {
+    pub fn paints(&self, channel: &Channel) -> Vec<Option<Paint>> {
+        match (&self.color, channel.scale) {
+            (Some(scale), Some(_)) => scale.apply(&channel.values),
+            _ => by_name(&channel.values, spec::parse_paint),
+        }
+    }
+
+    pub fn numbers(&self, channel: &Channel) -> Result<Vec<f64>> {
+        match (channel.scale, &self.opacity, &self.radius) {
+            (Some(ScaleName::Opacity), Some(scale), _) | (Some(ScaleName::R), _, Some(scale)) => {
+                Ok(scale.apply(&channel.values))
+            }
+            _ => channel.numbers().map(<[f64]>::to_vec),
+        }
+    }
+
+    fn symbols(&self, channel: &Channel) -> Vec<Option<Symbol>> {
+        match (&self.symbol, channel.scale) {
+            (Some(scale), Some(_)) => scale.domain.map_all(&channel.values, |class| scale.range.at(class)),
+            _ => by_name(&channel.values, |name| Symbol::parse(name).ok()),
+        }
+    }
+}
+
+fn by_name<T: Copy>(values: &Column, parse: impl Fn(&str) -> Option<T>) -> Vec<Option<T>> {
+    let Column::Text(text) = values else { return vec![None; values.len()] };
+    let parsed: Vec<Option<T>> = text.names.iter().map(|name| parse(name)).collect();
+    text.codes.iter().map(|&code| parsed.get(code as usize).copied().flatten()).collect()
+}
+
+impl<'a> View<'a> {
+    pub fn new(
+        channels: &'a Channels,
+        canvas: Canvas<'a>,
+        palette: &'a Palette,
+        link_target: &'a Setting<String>,
+    ) -> Result<Self> {
+        let mut outputs = Vec::new();
+        for (key, channel) in channels.iter() {
+            let output = match key {
+                Key::Position(dim) | Key::Start(dim) | Key::End(dim) => Outputs::Numbers(canvas.pixels(channel, dim)?),
+                Key::Fill | Key::Stroke => Outputs::Paints(palette.paints(channel)),
+                Key::Symbol => Outputs::Symbols(palette.symbols(channel)),
+                Key::FillOpacity | Key::StrokeOpacity | Key::Opacity | Key::StrokeWidth => {
+                    Outputs::Numbers(palette.numbers(channel)?)
+                }
+                Key::Radius | Key::Rotate | Key::FontSize => Outputs::Numbers(palette.numbers(channel)?),
+                _ => continue,
+            };
+            outputs.push((key, output));
+        }
+        Ok(Self { canvas, palette, channels, outputs, link_target })
+    }
+
+    /// Whether the row has all that it takes to draw it.
+    pub fn is_complete(&self, row: usize) -> bool {
+        self.outputs.iter().all(|(_, outputs)| match outputs {
+            Outputs::Numbers(numbers) => numbers[row].is_finite(),
+            Outputs::Paints(paints) => paints[row].is_some(),
+            Outputs::Symbols(symbols) => symbols[row].is_some(),
+        })
+    }
+
+    fn output(&self, key: Key) -> Option<&Outputs> {
+        self.outputs.iter().find(|(found, _)| *found == key).map(|(_, outputs)| outputs)
+    }
+
+    pub fn number(&self, key: Key, row: usize) -> Option<f64> {
+        if let Outputs::Numbers(numbers) = self.output(key)? { Some(numbers[row]) } else { None }
+    }
+
+    pub fn paint(&self, key: Key, row: usize) -> Option<Paint> {
+        if let Outputs::Paints(paints) = self.output(key)? { paints[row] } else { None }
+    }
+
+    pub fn symbol(&self, row: usize) -> Option<Symbol> {
+        if let Outputs::Symbols(symbols) = self.output(Key::Symbol)? { symbols[row] } else { None }
+    }
+
+    /// A channel's value as text that is not empty.
+    pub fn words(&self, key: Key, row: usize) -> Option<String> {
+        let value = self.channels.values(key)?.get(row);
+        Some(if let Value::Text(text) = &value { text.to_string() } else { format::plain(&value) })
+            .filter(|text| !text.is_empty())
+    }
+
+    /// The row's position, in the middle of any band. Where it has none, these fractions of the frame stand in.
+    pub fn point(&self, row: usize, anchor: [f64; 2]) -> Point {
+        Dim::BOTH.map(|dim| match self.number(Key::Position(dim), row) {
+            Some(start) => start + self.canvas.bandwidth(dim) / 2.0,
+            None => self.canvas.frame.at(anchor)[dim],
+        })
+    }
+
+    /// The style that the row has for itself.
+    pub fn style(&self, row: usize) -> Vec<Property> {
+        let opacity = |key| self.number(key, row).map(|opacity| opacity.clamp(0.0, 1.0));
+        let link = |href| Property::Link { href, target: self.link_target.get().cloned() };
+        let style = [
+            self.paint(Key::Fill, row).map(Property::Fill),
+            self.paint(Key::Stroke, row).map(Property::Stroke),
+            opacity(Key::FillOpacity).map(Property::FillOpacity),
+            opacity(Key::StrokeOpacity).map(Property::StrokeOpacity),
+            opacity(Key::Opacity).map(Property::Opacity),
+            self.number(Key::StrokeWidth, row).map(|width| Property::StrokeWidth(width.max(0.0))),
+            self.words(Key::AriaLabel, row).map(Property::AriaLabel),
+            self.words(Key::Title, row).map(Property::Title),
+            self.words(Key::Href, row).filter(|href| is_harmless(href)).map(link),
+        ];
+        style.into_iter().flatten().collect()
+    }
+}

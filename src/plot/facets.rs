@@ -1,0 +1,123 @@
+//! The grid of facets, and which rows and guides belong in each.
+
+use super::scales::Extent;
+use crate::diagnostic::Result;
+use crate::limits::{Limit, Limits};
+use crate::mark::{Key, Layer, PerFacet, Rows};
+use crate::scale::Domain;
+use crate::scene::{Dim, Side};
+use crate::spec::{FacetAnchor, FacetMode, MarkSpec, Switch};
+use crate::table::Value;
+
+/// Facets, column after column. A plot that is not split has one.
+pub(super) struct Facets {
+    /// The numbers of columns and rows.
+    counts: [usize; 2],
+    pub values: Vec<[Value; 2]>,
+    /// Whether no faceted mark has rows there. Nothing is drawn in such a facet.
+    empty: Vec<bool>,
+}
+
+impl Facets {
+    /// Also returns the rows of each layer in each facet.
+    pub fn split(
+        extents: &[Option<Extent>; 2],
+        layers: &[Layer],
+        limits: &Limits,
+    ) -> Result<(Self, Vec<PerFacet<Rows>>)> {
+        let domains = extents.each_ref().map(|extent| extent.as_ref().map(|extent| &extent.domain));
+        let [columns, rows] = domains.map(|domain| match domain {
+            Some(Domain::Ordinal(domain)) if !domain.values().is_empty() => domain.values(),
+            _ => &[Value::Null],
+        });
+        limits.check(Limit::Facets, columns.len() as f64 * rows.len() as f64)?;
+        let values: Vec<_> = columns.iter().flat_map(|x| rows.iter().map(|y| [x.clone(), y.clone()])).collect();
+        let mut facets = Self { counts: [columns.len(), rows.len()], empty: vec![false; values.len()], values };
+
+        let owned: Vec<Option<Vec<Vec<usize>>>> = layers.iter().map(|layer| facets.own_rows(layer, domains)).collect();
+        let is_empty = |facet: usize| owned.iter().flatten().all(|rows| rows[facet].is_empty());
+        if !(0..facets.len()).all(is_empty) {
+            facets.empty = (0..facets.len()).map(is_empty).collect();
+        }
+        let rows = layers.iter().zip(owned).map(|(layer, owned)| match (owned, mode(layer.spec)) {
+            (None, _) => PerFacet::shared(layer.rows.clone()),
+            (Some(owned), Some(FacetMode::Exclude)) => owned.into_iter().map(|own| others(&layer.rows, own)).collect(),
+            (Some(owned), _) => owned.into_iter().map(Rows::Picked).collect(),
+        });
+        Ok((facets, rows.collect()))
+    }
+
+    /// `None` for a layer that is not faceted. One that is faceted in only one direction repeats in the other.
+    fn own_rows(&self, layer: &Layer, domains: [Option<&Domain>; 2]) -> Option<Vec<Vec<usize>>> {
+        let classes =
+            Dim::BOTH.map(|dim| Some(domains[dim]?.map_all(layer.channels.values(Key::Facet(dim))?, |class| class)));
+        classes.iter().any(Option::is_some).then(|| {
+            let mut rows = vec![Vec::new(); self.len()];
+            for row in layer.rows.iter() {
+                let [columns, lines] = Dim::BOTH.map(|dim| match classes[dim].as_ref().map(|classes| classes[row]) {
+                    Some(class) if class.is_nan() => 0..0,
+                    Some(class) => class as usize..class as usize + 1,
+                    None => 0..self.counts[dim],
+                });
+                columns
+                    .for_each(|column| lines.clone().for_each(|line| rows[column * self.counts[1] + line].push(row)));
+            }
+            rows
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The facet next to one; `None` at the edge of the grid.
+    fn beside(&self, facet: usize, side: Side) -> Option<usize> {
+        let (mut cell, dim) = ([facet / self.counts[1], facet % self.counts[1]], side.along().other());
+        cell[dim as usize] =
+            cell[dim].checked_add_signed(side.outward() as isize).filter(|&index| index < self.counts[dim])?;
+        Some(cell[0] * self.counts[1] + cell[1])
+    }
+
+    /// The facets in which something with this anchor is drawn.
+    pub fn at(&self, anchor: Option<FacetAnchor>) -> Vec<usize> {
+        use FacetAnchor::*;
+        let admits = |&facet: &usize| {
+            let outer = |side| self.beside(facet, side).is_none();
+            let exposed = |side| !self.empty[facet] && self.beside(facet, side).is_none_or(|next| self.empty[next]);
+            match anchor {
+                None => !self.empty[facet],
+                Some(Empty) => self.empty[facet],
+                Some(Top) => outer(Side::Top),
+                Some(Right) => outer(Side::Right),
+                Some(Bottom) => outer(Side::Bottom),
+                Some(Left) => outer(Side::Left),
+                Some(TopLeft) => outer(Side::Top) && outer(Side::Left),
+                Some(TopRight) => outer(Side::Top) && outer(Side::Right),
+                Some(BottomLeft) => outer(Side::Bottom) && outer(Side::Left),
+                Some(BottomRight) => outer(Side::Bottom) && outer(Side::Right),
+                Some(TopEmpty) => exposed(Side::Top),
+                Some(RightEmpty) => exposed(Side::Right),
+                Some(BottomEmpty) => exposed(Side::Bottom),
+                Some(LeftEmpty) => exposed(Side::Left),
+            }
+        };
+        (0..self.len()).filter(admits).collect()
+    }
+
+    /// The facets that get an axis: for fx and fy the outer ones, and for x and y any that have room at that side.
+    pub fn with_axis(&self, side: Side, is_facet_axis: bool) -> Vec<usize> {
+        use FacetAnchor::*;
+        let anchors =
+            if is_facet_axis { [Top, Right, Bottom, Left] } else { [TopEmpty, RightEmpty, BottomEmpty, LeftEmpty] };
+        self.at(Some(anchors[side as usize]))
+    }
+}
+
+pub(super) fn mode(mark: &MarkSpec) -> Option<FacetMode> {
+    if let Some(Switch::With(mode)) = mark.common.facet.value() { Some(mode) } else { None }
+}
+
+fn others(all: &Rows, mut own: Vec<usize>) -> Rows {
+    own.sort_unstable();
+    Rows::Picked(all.iter().filter(|row| own.binary_search(row).is_err()).collect())
+}

@@ -1,0 +1,116 @@
+//! The size of a plot, its margins, and the place of each facet.
+
+use super::scales::Extent;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::mark::Canvas;
+use crate::scale::PositionScale;
+use crate::scene::{Dim, Point, Rect, Side, Sides};
+use crate::spec::{PlotSpec, ScaleName, Switch};
+use crate::table::Value;
+
+const WIDTH: f64 = 640.0;
+/// The height of a category, which is also the unit of automatic heights.
+const LINE: f64 = 20.0;
+
+/// The domains of x and y, and of fx and fy.
+pub(super) struct Extents {
+    pub position: [Option<Extent>; 2],
+    pub facet: [Option<Extent>; 2],
+}
+
+pub(super) struct Layout {
+    pub size: [f64; 2],
+    pub margins: Sides,
+    /// The frame of a facet, in its own coordinates.
+    pub frame: Rect,
+    position: [Option<PositionScale>; 2],
+    facet: [Option<PositionScale>; 2],
+}
+
+impl Layout {
+    /// Margins that the spec does not set are `needed`, or the `usual` ones where those are more.
+    pub fn new(plot: &PlotSpec, extents: &Extents, usual: Sides, needed: Sides) -> Result<Self> {
+        let margins = Sides::from_fn(|side| plot.margins.at(side).unwrap_or(usual[side].max(needed[side])));
+        let width = plot.width.unwrap_or(WIDTH);
+        let height = match plot.height.value() {
+            Some(height) => height,
+            None => natural_height(plot, extents, width, usual, margins)?,
+        };
+        let whole = Rect::sized([width, height]).inset(margins);
+        let facet = Dim::BOTH.map(|dim| extents.facet[dim].as_ref().map(|extent| extent.scale(whole.span(dim))));
+        let [width_of_one, height_of_one] =
+            Dim::BOTH.map(|dim| facet[dim].as_ref().map_or(whole.size()[dim], |scale| scale.range.bandwidth));
+        let frame = Rect { width: width_of_one, height: height_of_one, ..whole };
+        let position = Dim::BOTH.map(|dim| extents.position[dim].as_ref().map(|extent| extent.scale(frame.span(dim))));
+        Ok(Self { size: [width, height], margins, frame, position, facet })
+    }
+
+    pub fn scale(&self, name: ScaleName, dim: Dim) -> Option<&PositionScale> {
+        if name == ScaleName::facet(dim) { self.facet[dim].as_ref() } else { self.position[dim].as_ref() }
+    }
+
+    /// How far a facet is from where an unsplit plot would be.
+    pub fn origin(&self, facet: &[Value; 2]) -> Point {
+        let shift =
+            |dim: Dim| self.facet[dim].as_ref().map(|scale| scale.position(&facet[dim]) - self.frame.span(dim)[0]);
+        Dim::BOTH.map(|dim| shift(dim).filter(|shift| shift.is_finite()).unwrap_or(0.0))
+    }
+
+    /// The frame around all facets.
+    pub fn outer_frame(&self, facets: &[[Value; 2]]) -> Rect {
+        let corner = |pick: fn(f64, f64) -> f64, end: usize| {
+            Dim::BOTH.map(|dim| {
+                facets.iter().map(|facet| self.origin(facet)[dim]).fold(f64::NAN, pick) + self.frame.span(dim)[end]
+            })
+        };
+        Rect::between(corner(f64::min, 0), corner(f64::max, 1))
+    }
+
+    pub fn canvas(&self) -> Canvas<'_> {
+        let size = Dim::BOTH.map(|dim| self.frame.size()[dim] + self.margins.total(dim));
+        Canvas { scales: self.position.each_ref().map(Option::as_ref), frame: self.frame, size }
+    }
+}
+
+/// Plot's automatic height, which is meant for the `usual` margins, plus whatever the real ones take beyond that.
+fn natural_height(plot: &PlotSpec, extents: &Extents, width: f64, usual: Sides, margins: Sides) -> Result<f64> {
+    let extra = (margins.total(Dim::Y) - usual.total(Dim::Y)).max(0.0);
+    let aspect = match plot.aspect_ratio.value() {
+        None | Some(Switch::Off) => return Ok(height_by_lines(extents) + extra),
+        Some(Switch::On) => 1.0,
+        Some(Switch::With(aspect)) => aspect,
+    };
+    let [Some(x), Some(y)] = &extents.position else {
+        return Err(plot.aspect_ratio.blame(Diagnostic::error("`aspectRatio` needs both an x and a y scale")));
+    };
+    let shares = extents.facet.each_ref().map(|extent| extent.as_ref().map_or(1.0, Extent::band_share));
+    let inner_width = shares[0] * (width - margins.total(Dim::X)) - x.insets.iter().sum::<f64>();
+    let inner_height = inner_width.max(0.0) * y.length() / (x.length() * aspect);
+    match (inner_height + y.insets.iter().sum::<f64>()) / shares[1] + margins.total(Dim::Y) {
+        height if height > 1e7 && height.is_finite() => {
+            let error = Diagnostic::error("at this aspect ratio the plot would be over 10 million pixels high");
+            Err(plot.aspect_ratio.blame(
+                error.with_hint("it compares one unit of x with one of y; to set the plot's shape, use `height`"),
+            ))
+        }
+        height if height.is_finite() && inner_height > 0.0 => Ok(height),
+        // A domain that is empty or a single value has no shape.
+        _ => Ok(height_by_lines(extents) + extra),
+    }
+}
+
+fn height_by_lines(extents: &Extents) -> f64 {
+    let classes = |extent: &Extent| extent.domain.classes().map(|classes| classes.max(1) as f64);
+    let facet_rows = extents.facet[Dim::Y].as_ref().and_then(classes);
+    let rows = facet_rows.unwrap_or(1.0);
+    let lines = match &extents.position[Dim::Y] {
+        Some(y) => classes(y).unwrap_or((17.0 / rows).max(7.0)) * rows,
+        None => facet_rows.unwrap_or(0.0),
+    };
+    lines.min(60.0) * LINE + 3.0 * LINE + if extents.facet[Dim::X].is_some() { 1.5 * LINE } else { 0.0 }
+}
+
+/// The margins of a plot with no axes, which leave room for the frame's line.
+pub(super) fn least_margins() -> Sides {
+    Sides::from_fn(|side: Side| side.outward().max(0.0))
+}

@@ -1,0 +1,150 @@
+//! The colour scale.
+
+use super::Request;
+use crate::color::{Color, Gradient, Scheme, Space};
+use crate::diagnostic::{Diagnostic, Result, count};
+use crate::format;
+use crate::scale::{Classes, ColorScale, Colors, Continuous, Domain, Scale};
+use crate::scene::Paint;
+use crate::spec::{self, ScaleType, Setting};
+use crate::table::Value;
+
+impl Request<'_> {
+    pub(super) fn color(&self, warnings: &mut Vec<Diagnostic>) -> Result<ColorScale> {
+        if matches!(self.kind, ScaleType::Band | ScaleType::Point) {
+            return Err(self.wrong_kind("`ordinal` or `categorical` for categories"));
+        }
+        let unknown = self.options.unknown.get().map(|value| paint(value, &self.options.unknown)).transpose()?;
+        let (domain, range) = match self.domain(warnings)? {
+            Domain::Continuous(domain) => {
+                let (domain, gradient) = self.smooth(domain)?;
+                (Domain::Continuous(domain), Colors::Smooth { gradient, unknown })
+            }
+            domain => {
+                let outputs = self.class_colors(&domain, warnings)?;
+                (domain, Colors::Classes(Classes { outputs, unknown }))
+            }
+        };
+        Ok(Scale { domain, range, label: self.label() })
+    }
+
+    fn scheme(&self, default: &str) -> Result<Scheme> {
+        self.options
+            .scheme
+            .value()
+            .or(Scheme::named(default))
+            .ok_or_else(|| Diagnostic::error(format!("no scheme `{default}`")))
+    }
+
+    /// The `range` option, if it lists colours and is not a part of the scheme.
+    fn own_colors(&self) -> Result<Option<Vec<Paint>>> {
+        let range = &self.options.range;
+        match range.get() {
+            Some(values) if values.is_empty() => Err(range.blame(Diagnostic::error("the range has no colours"))),
+            Some(values) if values[0].number().is_none() => {
+                values.iter().map(|value| paint(value, range)).collect::<Result<_>>().map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn gradient_of(&self, scheme: Scheme) -> Result<Gradient> {
+        let error = || {
+            Diagnostic::error("this scheme is for categories, and has no colours in between")
+                .with_hint("choose a scheme such as `viridis`, or `type: categorical`")
+        };
+        scheme.gradient().ok_or_else(|| self.options.scheme.blame(error()))
+    }
+
+    fn smooth(&self, domain: Continuous) -> Result<(Continuous, Gradient)> {
+        let domain = self.oriented(domain);
+        if let Some(paints) = self.own_colors()? {
+            let stops = domain.stops().len();
+            if stops > 2 && stops != paints.len() && !self.kind.is_diverging() {
+                let message = format!(
+                    "the domain has {}, but the range has {}",
+                    count(stops, "stop"),
+                    count(paints.len(), "colour")
+                );
+                return Err(self.options.range.blame(Diagnostic::error(message)));
+            }
+            let ink =
+                self.plot.style.or_default().color.value().map_or(Color::BLACK, |paint| paint.color(Color::BLACK));
+            let colors: Vec<Color> = paints.iter().map(|paint| paint.color(ink)).collect();
+            return Ok((domain, Gradient::through(&colors, self.options.interpolate.unwrap_or(Space::Rgb))));
+        }
+        let default = match self.kind {
+            ScaleType::Cyclical => "rainbow",
+            kind if kind.is_diverging() => "rdbu",
+            _ => "turbo",
+        };
+        let part = self.numeric_range()?.unwrap_or_else(|| vec![0.0, 1.0]);
+        let along = Continuous::new(
+            crate::scale::Transform::Linear,
+            (0..part.len()).map(|stop| stop as f64 / (part.len() - 1) as f64).collect(),
+        )
+        .onto(&part);
+        let outputs: Vec<f64> = domain.outputs().iter().map(|&output| along.map(output)).collect();
+        Ok((domain.onto(&outputs), self.gradient_of(self.scheme(default)?)?))
+    }
+
+    fn class_colors(&self, domain: &Domain, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Paint>> {
+        let classes = domain.classes().unwrap_or(0);
+        let mut paints = match self.own_colors()? {
+            Some(paints) => paints,
+            None => self.scheme_colors(domain, classes)?.into_iter().map(Paint::Color).collect(),
+        };
+        let distinct = paints.iter().collect::<std::collections::HashSet<_>>().len();
+        let is_own = self.options.range.is_given();
+        if self.kind.is_stepped() && paints.len() < classes {
+            let message =
+                format!("the thresholds make {classes} classes, but the range has {}", count(paints.len(), "colour"));
+            return Err(self.options.range.blame(Diagnostic::error(message)));
+        } else if self.kind == ScaleType::Categorical
+            && if is_own { paints.len() < classes } else { distinct < classes.min(64) }
+        {
+            let hint = match self.channels.iter().any(|channel| channel.values.numbers().is_some()) {
+                true => "for a smooth scale of numbers, add `type: linear`",
+                false => "give more colours in `range`, or use `type: ordinal` with a scheme such as `turbo`",
+            };
+            let message = format!("{classes} categories share {}", count(distinct, "colour"));
+            warnings.push(self.blame(self.options.range.blame(Diagnostic::warning(message).with_hint(hint))));
+        }
+        if self.kind.is_stepped() && self.options.reverse.is_on() {
+            paints.truncate(classes);
+            paints.reverse();
+        }
+        Ok(paints)
+    }
+
+    fn scheme_colors(&self, domain: &Domain, classes: usize) -> Result<Vec<Color>> {
+        let flags: Option<Vec<bool>> = match domain {
+            Domain::Ordinal(domain) if !self.options.r#type.is_given() => domain
+                .values()
+                .iter()
+                .map(|value| if let Value::Bool(flag) = value { Some(*flag) } else { None })
+                .collect(),
+            _ => None,
+        };
+        let scheme = self.scheme(match self.kind {
+            _ if flags.is_some() => "greys",
+            ScaleType::Categorical => "observable10",
+            ScaleType::Ordinal => "turbo",
+            _ => "rdylbu",
+        })?;
+        Ok(match (flags, self.numeric_range()?) {
+            (_, Some(part)) => {
+                let (gradient, last) = (self.gradient_of(scheme)?, part[part.len() - 1]);
+                (0..classes)
+                    .map(|class| gradient.at(part[0] + (last - part[0]) * class as f64 / (classes.max(2) - 1) as f64))
+                    .collect()
+            }
+            (Some(flags), _) => flags.into_iter().map(|flag| scheme.booleans()[usize::from(flag)]).collect(),
+            _ => scheme.colors(classes),
+        })
+    }
+}
+
+fn paint<T>(value: &Value, from: &Setting<T>) -> Result<Paint> {
+    spec::paint(&format::plain(value)).map_err(|error| from.blame(error))
+}

@@ -1,0 +1,121 @@
+//! Makes scales from their options and from the channels that use them, by Plot's rules.
+
+mod color;
+mod domain;
+mod position;
+mod size;
+
+pub(super) use position::Extent;
+
+use crate::color::Color;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::Limits;
+use crate::mark::{Channel, Channels, Context, Drawing, Key, Palette};
+use crate::spec::{PlotSpec, ScaleName, ScaleOptions, ScaleType};
+use crate::table::{Column, Value};
+
+/// Everything that has a say in one scale.
+pub(super) struct Request<'a> {
+    name: ScaleName,
+    plot: &'a PlotSpec,
+    options: &'a ScaleOptions,
+    channels: Vec<&'a Channel>,
+    limits: &'a Limits,
+    kind: ScaleType,
+}
+
+impl<'a> Request<'a> {
+    /// `None` if nothing needs the scale.
+    pub fn new<'s: 'a>(name: ScaleName, marks: impl Iterator<Item = &'a Channels>, cx: &Context<'s>) -> Option<Self> {
+        let (plot, limits) = (cx.plot, cx.formulas.limits);
+        let (options, channels) = (plot.scale(name), marks.flat_map(|channels| channels.on(name)).collect::<Vec<_>>());
+        let is_needed = !channels.is_empty() || options.domain.peek().is_some();
+        let request = is_needed.then_some(Self { name, plot, options, channels, limits, kind: ScaleType::Linear })?;
+        Some(Self { kind: options.r#type.value().unwrap_or_else(|| request.infer_kind()), ..request })
+    }
+
+    fn infer_kind(&self) -> ScaleType {
+        let options = self.options;
+        let has_many_stops = options.domain.peek().or(options.range.peek()).is_some_and(|stops| stops.len() > 2);
+        let is_category = |value: &Value| matches!(value, Value::Text(_) | Value::Bool(_));
+        let has_categories = match options.domain.peek() {
+            Some(domain) => domain.iter().any(is_category),
+            None => self.channels.iter().any(|channel| matches!(channel.values, Column::Text(_) | Column::Bool(_))),
+        };
+        let scheme = options.scheme.peek().filter(|_| self.name == ScaleName::Color);
+        match self.name {
+            ScaleName::Fx | ScaleName::Fy => ScaleType::Band,
+            _ if self.channels.iter().any(|channel| channel.is_banded) => ScaleType::Band,
+            ScaleName::R => ScaleType::Sqrt,
+            ScaleName::Opacity if !has_categories => ScaleType::Linear,
+            ScaleName::Opacity | ScaleName::Symbol => ScaleType::Ordinal,
+            ScaleName::Color if has_many_stops || has_categories => ScaleType::Categorical,
+            _ if has_many_stops || has_categories => ScaleType::Point,
+            _ if self.has_dates() => ScaleType::Time,
+            ScaleName::Color if options.pivot.is_given() || scheme.is_some_and(|scheme| scheme.is_diverging()) => {
+                ScaleType::Diverging
+            }
+            _ if scheme.is_some_and(|scheme| scheme.is_categorical()) => ScaleType::Categorical,
+            _ => ScaleType::Linear,
+        }
+    }
+
+    fn has_dates(&self) -> bool {
+        match self.options.domain.peek() {
+            Some(domain) => domain.iter().any(|value| matches!(value, Value::Date(_))),
+            None => self.channels.iter().any(|channel| matches!(channel.values, Column::Date(_))),
+        }
+    }
+
+    fn wrong_kind(&self, allowed: &str) -> Diagnostic {
+        let error = Diagnostic::error(format!("the `{}` scale cannot be of this type", self.name.as_str()));
+        self.blame(self.options.r#type.blame(error.with_hint(format!("it can be {allowed}"))))
+    }
+
+    /// Gives a diagnostic the best place that there is.
+    fn blame(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let diagnostic = self.options.domain.blame(diagnostic);
+        self.channels.first().into_iter().fold(diagnostic, |diagnostic, channel| diagnostic.at(channel.span))
+    }
+
+    /// The given label, or else the one that all labelled channels agree on.
+    fn label(&self) -> Option<String> {
+        let facet = self.plot.facet.or_default();
+        let general = if matches!(self.name, ScaleName::Fx | ScaleName::Fy) {
+            facet.label.or(&self.plot.label)
+        } else {
+            &self.plot.label
+        };
+        let setting = self.options.label.or(general);
+        if setting.is_given() {
+            return setting.get().filter(|label| !label.is_empty()).cloned();
+        }
+        let mut labels = self.channels.iter().filter_map(|channel| channel.label.as_ref());
+        let label = labels.next().filter(|&first| labels.all(|label| label == first))?;
+        let is_obvious = ["date", "time", "year"].iter().any(|word| word.eq_ignore_ascii_case(label));
+        match self.options.percent.peek() {
+            _ if is_obvious && self.name.is_position() && self.has_dates() => None,
+            Some(true) => Some(format!("{label} (%)")),
+            _ => Some(label.clone()),
+        }
+    }
+}
+
+/// Makes the scales that need no layout.
+pub(super) fn palette(drawings: &[Drawing], cx: &mut Context) -> Result<Palette> {
+    let [color, opacity, radius, symbol] = [ScaleName::Color, ScaleName::Opacity, ScaleName::R, ScaleName::Symbol]
+        .map(|name| Request::new(name, drawings.iter().map(|drawing| &drawing.channels), cx));
+    let is_filled = drawings.iter().any(|drawing| drawing.channels.get(Key::Symbol).is_some() && drawing.is_filled());
+    let style = cx.plot.style.or_default();
+    let ink = style.color.value().map_or(Color::BLACK, |paint| paint.color(Color::BLACK));
+    let paper = style.background.value().map(|paint| paint.color(ink)).filter(|color| color.0[3] > 0);
+    Ok(Palette {
+        color: color.map(|request| request.color(&mut cx.warnings)).transpose()?,
+        opacity: opacity.map(|request| request.opacity(&mut cx.warnings)).transpose()?,
+        radius: radius.map(|request| request.radius(&mut cx.warnings)).transpose()?,
+        symbol: symbol.map(|request| request.symbol(is_filled)).transpose()?,
+        symbols_are_filled: is_filled,
+        ink,
+        paper: paper.unwrap_or(Color::WHITE),
+    })
+}

@@ -1,0 +1,134 @@
+//! Position scales. Their domains come first, because the layout depends on them; their pixels come after.
+
+use super::Request;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::scale::{Continuous, Domain, Pixels, PositionScale, Scale, Spacing, Transform};
+use crate::scene::Dim;
+use crate::spec::{ScaleName, ScaleType};
+
+/// A position scale that has not been laid out yet.
+pub(in crate::plot) struct Extent {
+    pub domain: Domain,
+    /// At the low and the high pixel.
+    pub insets: [f64; 2],
+    dim: Dim,
+    label: Option<String>,
+    range: Option<[f64; 2]>,
+    spacing: Option<Spacing>,
+    round: Option<bool>,
+    is_identity: bool,
+}
+
+impl Request<'_> {
+    pub(in crate::plot) fn position(&self, dim: Dim, warnings: &mut Vec<Diagnostic>) -> Result<Extent> {
+        let (options, plot, kind) = (self.options, self.plot, self.kind);
+        let is_facet = self.name == ScaleName::facet(dim);
+        let is_banded = is_facet || self.channels.iter().any(|channel| channel.is_banded);
+        if is_banded && kind != ScaleType::Band {
+            return Err(self.wrong_kind(if is_facet {
+                "only `band`"
+            } else {
+                "only `band` while a rect has one edge; give the rect both, or an `interval`"
+            }));
+        } else if kind.is_stepped()
+            || kind.is_diverging()
+            || matches!(kind, ScaleType::Cyclical | ScaleType::Categorical)
+        {
+            return Err(
+                self.wrong_kind("`linear`, `log`, `pow`, `sqrt`, `symlog`, `utc`, `identity`, `band` or `point`")
+            );
+        }
+        let mut range = self.numeric_range()?;
+        let domain = match self.domain(warnings)? {
+            Domain::Continuous(domain) => {
+                // A range of several stops goes into the domain, as shares of the whole.
+                let shares = range
+                    .as_ref()
+                    .map(|range| range.iter().map(|pixel| (pixel - range[0]) / (range[range.len() - 1] - range[0])));
+                Domain::Continuous(self.oriented(domain.onto(&shares.map_or(vec![0.0, 1.0], Iterator::collect))))
+            }
+            ordinal => ordinal,
+        };
+        let inset = |side| {
+            options.insets.at(side).or_else(|| if is_facet { None } else { plot.insets.at(side) }).unwrap_or(0.0)
+        };
+        Ok(Extent {
+            domain,
+            insets: if range.is_some() { [0.0; 2] } else { dim.ends().map(inset) },
+            dim,
+            label: self.label(),
+            range: range.take().map(|range| [range[0], range[range.len() - 1]]),
+            spacing: kind.is_ordinal().then(|| self.spacing(is_facet)),
+            round: options.round.or(&plot.round).value(),
+            is_identity: kind == ScaleType::Identity,
+        })
+    }
+
+    fn spacing(&self, is_facet: bool) -> Spacing {
+        let options = self.options;
+        let (padding, align) =
+            (options.padding.or(&self.plot.padding), options.align.or(&self.plot.align).unwrap_or(0.5));
+        if self.kind != ScaleType::Band {
+            return Spacing { inner: 1.0, outer: padding.unwrap_or(0.5), align };
+        }
+        let outer = if is_facet {
+            options.padding_outer.unwrap_or(0.0)
+        } else {
+            options.padding_outer.or(padding).unwrap_or(0.1)
+        };
+        Spacing { inner: options.padding_inner.or(padding).unwrap_or(0.1).min(1.0), outer, align }
+    }
+
+    /// Applies `reverse`.
+    pub(super) fn oriented(&self, domain: Continuous) -> Continuous {
+        let outputs = domain.outputs();
+        let mirrored = |output: &f64| {
+            if self.kind.is_diverging() { 1.0 - output } else { outputs[0] + outputs[outputs.len() - 1] - output }
+        };
+        let reversed: Vec<f64> = outputs.iter().map(mirrored).collect();
+        if self.options.reverse.is_on() { domain.onto(&reversed) } else { domain }
+    }
+
+    /// The `range` option, as two or more numbers.
+    pub(super) fn numeric_range(&self) -> Result<Option<Vec<f64>>> {
+        let Some(range) = self.options.range.get() else { return Ok(None) };
+        let numbers: Option<Vec<f64>> =
+            range.iter().map(|value| value.number().filter(|number| number.abs() <= 1e7)).collect();
+        let wrong = || self.options.range.blame(Diagnostic::error("this range needs two or more numbers"));
+        numbers.filter(|numbers| numbers.len() >= 2).map(Some).ok_or_else(wrong)
+    }
+}
+
+impl Extent {
+    /// The scale across `span`, less its insets. Numbers run up the page, and categories down it.
+    pub fn scale(&self, span: [f64; 2]) -> PositionScale {
+        let low = span[0] + self.insets[0];
+        let high = (span[1] - self.insets[1]).max(low);
+        let is_upward = self.dim == Dim::Y && self.spacing.is_none();
+        let ends = self.range.unwrap_or(if is_upward { [high, low] } else { [low, high] });
+        let range = match self.spacing {
+            Some(spacing) => Pixels::banded(ends, self.domain.classes().unwrap_or(0), spacing, self.round),
+            None => Pixels::continuous(ends, self.round.unwrap_or(false)),
+        };
+        let domain = if self.is_identity {
+            Domain::Continuous(Continuous::new(Transform::Linear, ends.into()))
+        } else {
+            self.domain.clone()
+        };
+        Scale { domain, range, label: self.label.clone() }
+    }
+
+    /// The share of the whole that one band takes.
+    pub fn band_share(&self) -> f64 {
+        let count = self.domain.classes().unwrap_or(0);
+        self.spacing.map_or(1.0, |spacing| Pixels::banded([0.0, 1.0], count, spacing, Some(false)).bandwidth)
+    }
+
+    /// The domain's length in its own units, for an aspect ratio.
+    pub fn length(&self) -> f64 {
+        match &self.domain {
+            Domain::Continuous(domain) => domain.length(),
+            other => other.classes().unwrap_or(0) as f64,
+        }
+    }
+}

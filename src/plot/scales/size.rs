@@ -1,0 +1,86 @@
+//! The opacity, radius and symbol scales.
+
+use super::Request;
+use super::domain::quantile;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::format;
+use crate::scale::{Classes, Continuous, Domain, NumberScale, Scale, SymbolScale};
+use crate::shape::Symbol;
+use crate::table::Value;
+
+/// By default a value at the lower quartile gets this radius, unless the largest would then pass the next.
+const TYPICAL_RADIUS: f64 = 3.0;
+const LARGEST_RADIUS: f64 = 30.0;
+
+impl Request<'_> {
+    pub(super) fn opacity(&self, warnings: &mut Vec<Diagnostic>) -> Result<NumberScale> {
+        self.numeric(|_| [0.0, 1.0], warnings)
+    }
+
+    pub(super) fn radius(&self, warnings: &mut Vec<Diagnostic>) -> Result<NumberScale> {
+        let default = |domain: Option<&Continuous>| {
+            let Some(ends) = domain.map(Continuous::ends) else { return [0.0, 4.0 * TYPICAL_RADIUS] };
+            let radii = ends.map(|end| TYPICAL_RADIUS * (end.max(0.0) / self.typical_value().unwrap_or(1.0)).sqrt());
+            radii.map(|radius| radius * (LARGEST_RADIUS / radii[0].max(radii[1])).min(1.0))
+        };
+        self.numeric(default, warnings)
+    }
+
+    /// The median over the channels of their lower quartiles.
+    fn typical_value(&self) -> Option<f64> {
+        let sorted = |mut values: Vec<f64>| {
+            values.sort_unstable_by(f64::total_cmp);
+            values
+        };
+        let positive =
+            |values: &[f64]| sorted(values.iter().copied().filter(|&value| value > 0.0 && value.is_finite()).collect());
+        let quartiles = self.channels.iter().filter_map(|channel| quantile(&positive(channel.values.numbers()?), 0.25));
+        quantile(&sorted(quartiles.collect()), 0.5)
+    }
+
+    fn numeric(
+        &self,
+        default: impl Fn(Option<&Continuous>) -> [f64; 2],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<NumberScale> {
+        if self.kind.is_diverging() {
+            return Err(
+                self.wrong_kind("any type but a diverging one; `transform: {expr: abs(d)}` shows sizes of either sign")
+            );
+        }
+        let (range, unknown) = (self.numeric_range()?, &self.options.unknown);
+        let wrong = || unknown.blame(Diagnostic::error("`unknown` must be a number for this scale"));
+        let unknown = unknown.get().map(|value| value.number().ok_or_else(wrong)).transpose()?;
+        let (domain, outputs) = match self.domain(warnings)? {
+            Domain::Continuous(domain) => {
+                let range = range.unwrap_or_else(|| default(Some(&domain)).into());
+                (Domain::Continuous(self.oriented(domain.onto(&range))), Vec::new())
+            }
+            domain => {
+                let classes = domain.classes().unwrap_or(0);
+                let even = || (1..=classes).map(|class| default(None)[1] * class as f64 / classes as f64).collect();
+                let mut outputs = range.unwrap_or_else(even);
+                if self.kind.is_stepped() && self.options.reverse.is_on() {
+                    outputs.reverse();
+                }
+                (domain, outputs)
+            }
+        };
+        Ok(Scale { domain, range: Classes { outputs, unknown }, label: self.label() })
+    }
+
+    pub(super) fn symbol(&self, is_filled: bool) -> Result<SymbolScale> {
+        if !self.kind.is_ordinal() {
+            return Err(self.wrong_kind("only `ordinal`"));
+        }
+        let (range, unknown) = (&self.options.range, &self.options.unknown);
+        let parse = |value: &Value| Symbol::parse(&format::plain(value));
+        let outputs = match range.get() {
+            Some(names) => names.iter().map(parse).collect::<Result<_>>().map_err(|error| range.blame(error))?,
+            None if is_filled => Symbol::FILLED.to_vec(),
+            None => Symbol::STROKED.to_vec(),
+        };
+        let unknown = unknown.get().map(parse).transpose().map_err(|error| unknown.blame(error))?;
+        Ok(Scale { domain: Domain::Ordinal(self.ordinal()?), range: Classes { outputs, unknown }, label: self.label() })
+    }
+}

@@ -1,0 +1,184 @@
+//! From a spec to a figure.
+
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::figure::Figure;
+use crate::formula::{self, Functions};
+use crate::grid::interpolate::Interpolator;
+use crate::limits::{Limit, Limits};
+use crate::mark::{Context, Interpolators};
+use crate::source::{self, FileLoader, Loader};
+use crate::{output, plot, spec};
+
+/// The YAML or JSON text that describes a figure. It is checked when it is rendered.
+///
+/// ```
+/// let spec = isopleth::Spec::new("marks: [{mark: contour, value: {expr: x * y}, x2: 1, y2: 1}]");
+/// assert!(spec.render()?.svg().contains("aria-label=\"contour\""));
+/// # Ok::<(), isopleth::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Spec {
+    text: String,
+    path: PathBuf,
+}
+
+impl Spec {
+    /// A spec whose data paths are relative to the current folder.
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into().trim_start_matches('\u{feff}').to_owned(), path: "<spec>".into() }
+    }
+
+    /// Reads a spec from a file. Its data paths are relative to that file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is larger than the default [`Limits`] allow.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(std::fs::File::open(path).map_err(|error| unreadable(path, &error))?, path, &Limits::default())
+    }
+
+    /// Reads a spec from anywhere. Messages call it `path`, and its data paths are relative to that.
+    ///
+    /// # Errors
+    /// If reading fails, or the spec is larger than `limits` allow.
+    pub fn read(input: impl Read, path: impl Into<PathBuf>, limits: &Limits) -> Result<Self> {
+        let (path, mut bytes) = (path.into(), Vec::new());
+        input
+            .take(limits.spec_bytes.saturating_add(1))
+            .read_to_end(&mut bytes)
+            .map_err(|error| unreadable(&path, &error))?;
+        limits.check(Limit::SpecBytes, bytes.len() as f64)?;
+        Ok(Self { text: source::decode_text(bytes), path })
+    }
+
+    /// Draws the spec with a default [`Renderer`].
+    ///
+    /// # Errors
+    /// If the spec or its data is wrong.
+    pub fn render(&self) -> Result<Figure> {
+        Renderer::new().render(self)
+    }
+}
+
+fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
+}
+
+/// Draws specs, with params, limits and a program's own functions.
+///
+/// ```
+/// use isopleth::{Renderer, Spec};
+///
+/// let spec = Spec::new("
+/// params: {levels: 5}
+/// marks: [{mark: contour, fill: {expr: 'ripple(x, y)'}, x2: 9, y2: 6, thresholds: $levels}]
+/// ");
+/// let renderer = Renderer::new().function("ripple", |x, y| x.sin() * y.cos()).param("levels", 20);
+/// assert!(renderer.render(&spec)?.warnings().is_empty());
+/// # Ok::<(), isopleth::Diagnostic>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Renderer {
+    params: Vec<(String, String)>,
+    functions: Functions,
+    interpolators: Interpolators,
+    loader: Arc<dyn Loader>,
+    limits: Limits,
+    scale: f64,
+}
+
+impl Default for Renderer {
+    fn default() -> Self {
+        Self {
+            params: Vec::new(),
+            functions: Functions::default(),
+            interpolators: Vec::new(),
+            loader: Arc::new(FileLoader::default()),
+            limits: Limits::default(),
+            scale: 1.0,
+        }
+    }
+}
+
+impl Renderer {
+    /// A renderer that reads files from the disk, within the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Overrides a param that the spec declares. The value is read as YAML if it is a number, `true`, `false`, `null`,
+    /// or in quotes or brackets, and is otherwise text.
+    pub fn param(mut self, name: impl Into<String>, value: impl fmt::Display) -> Self {
+        self.params.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Lets formulas call `f` by name, as in `fill: {expr: "name(x, y)"}`. NaN means no value.
+    pub fn function(mut self, name: &str, f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
+        self.functions.insert(name, 2, Arc::new(move |arguments| f(arguments[0], arguments[1])));
+        self
+    }
+
+    /// Lets raster and contour marks say `interpolate: name`. It hides a built-in interpolator of that name.
+    pub fn interpolator(mut self, name: impl Into<String>, interpolator: impl Interpolator + 'static) -> Self {
+        self.interpolators.push((name.into(), Arc::new(interpolator)));
+        self
+    }
+
+    /// Opens data files through `loader` and in no other way.
+    pub fn loader(self, loader: impl Loader + 'static) -> Self {
+        Self { loader: Arc::new(loader), ..self }
+    }
+
+    /// Sets how much work a spec may ask for.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Sets the pixels of a PNG for each pixel of the figure. The default is 1.
+    pub fn scale(self, scale: f64) -> Self {
+        Self { scale, ..self }
+    }
+
+    /// Reads a spec's data and draws it.
+    ///
+    /// # Errors
+    /// If the spec or its data is wrong, or passes a limit.
+    pub fn render(&self, spec: &Spec) -> Result<Figure> {
+        let locate = |diagnostic: Diagnostic| diagnostic.resolve(&spec.path.to_string_lossy(), &spec.text);
+        let formulas = formula::Context { functions: &self.functions, limits: &self.limits };
+        let (plot, ledger) = spec::parse(&spec.text, &self.params, &formulas).map_err(locate)?;
+        let mut cx = Context { plot: &plot, formulas, interpolators: &self.interpolators, warnings: Vec::new() };
+        let base = spec.path.parent().unwrap_or(Path::new(""));
+        let plotted = plot::draw(base, &*self.loader, &mut cx).map_err(|error| locate(plot.marks.blame(error)))?;
+
+        let unused = if plotted.is_complete { ledger.unused() } else { Vec::new() };
+        let mut warnings = Vec::new();
+        for warning in cx.warnings.into_iter().chain(unused).map(locate) {
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        Ok(Figure {
+            svg: output::svg(&plotted.scene),
+            missing_glyphs: output::missing_glyphs(&plotted.scene),
+            has_background: plot.style.or_default().background.peek().is_some(),
+            warnings,
+            inputs: plotted.inputs.into_iter().chain([spec.path.clone()]).collect(),
+            limits: self.limits.clone(),
+            scale: self.scale,
+        })
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Renderer").field("params", &self.params).field("limits", &self.limits).finish_non_exhaustive()
+    }
+}

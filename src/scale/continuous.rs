@@ -1,0 +1,153 @@
+//! A domain of numbers or dates, mapped piece by piece.
+
+/// What makes a scale's values evenly spaced.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Transform {
+    Linear,
+    /// `sign` is -1 for a domain of negative numbers. The base matters only to ticks.
+    Log {
+        base: f64,
+        sign: f64,
+    },
+    Pow {
+        exponent: f64,
+    },
+    Symlog {
+        constant: f64,
+    },
+}
+
+impl Transform {
+    /// NaN for a value that the scale cannot show.
+    #[inline]
+    pub fn apply(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Log { sign, .. } if value * sign > 0.0 => sign * libm::log(value * sign),
+            Self::Log { .. } => f64::NAN,
+            Self::Pow { exponent: 0.5 } => value.abs().sqrt().copysign(value),
+            Self::Pow { exponent } => libm::pow(value.abs(), exponent).copysign(value),
+            Self::Symlog { constant } => libm::log1p(value.abs() / constant).copysign(value),
+        }
+    }
+
+    pub fn invert(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Log { sign, .. } => sign * libm::exp(value * sign),
+            Self::Pow { exponent } => libm::pow(value.abs(), 1.0 / exponent).copysign(value),
+            Self::Symlog { constant } => (libm::expm1(value.abs()) * constant).copysign(value),
+        }
+    }
+}
+
+/// Takes each of two or more stops to an output, and what lies between or beyond them in proportion.
+#[derive(Clone, Debug)]
+pub(crate) struct Continuous {
+    pub transform: Transform,
+    pub is_time: bool,
+    pub clamp: bool,
+    stops: Vec<f64>,
+    transformed: Vec<f64>,
+    outputs: Vec<f64>,
+}
+
+impl Continuous {
+    /// The stops must rise or fall steadily. They are taken to even steps from 0 to 1.
+    pub fn new(transform: Transform, stops: Vec<f64>) -> Self {
+        let transformed = stops.iter().map(|&stop| transform.apply(stop)).collect();
+        Self { transform, is_time: false, clamp: false, stops, transformed, outputs: Vec::new() }.onto(&[0.0, 1.0])
+    }
+
+    /// Takes the stops to these outputs, or if their numbers differ, evenly from the first to the last.
+    #[must_use]
+    pub fn onto(self, outputs: &[f64]) -> Self {
+        let last = self.stops.len() - 1;
+        let even = |stop: usize| mix(outputs[0], outputs[outputs.len() - 1], stop as f64 / last as f64);
+        let outputs = if outputs.len() == self.stops.len() { outputs.to_vec() } else { (0..=last).map(even).collect() };
+        Self { outputs, ..self }
+    }
+
+    pub fn stops(&self) -> &[f64] {
+        &self.stops
+    }
+
+    pub fn outputs(&self) -> &[f64] {
+        &self.outputs
+    }
+
+    /// The first and last stop, which are NaN if there was no data.
+    pub fn ends(&self) -> [f64; 2] {
+        [self.stops[0], self.stops[self.stops.len() - 1]]
+    }
+
+    /// The distance between the ends, after the transform.
+    pub fn length(&self) -> f64 {
+        (self.transformed[self.stops.len() - 1] - self.transformed[0]).abs()
+    }
+
+    #[inline]
+    pub fn map(&self, value: f64) -> f64 {
+        piecewise(&self.transformed, &self.outputs, self.transform.apply(value), self.clamp)
+    }
+
+    pub fn invert(&self, output: f64) -> f64 {
+        self.transform.invert(piecewise(&self.outputs, &self.transformed, output, self.clamp))
+    }
+}
+
+#[inline]
+fn piecewise(from: &[f64], to: &[f64], value: f64, clamp: bool) -> f64 {
+    let last = from.len() - 1;
+    let direction = if from[last] < from[0] { -1.0 } else { 1.0 };
+    let piece = from[1..last].iter().take_while(|&&stop| stop * direction <= value * direction).count();
+    let (start, end) = (from[piece], from[piece + 1]);
+    // Halving keeps a domain as wide as the floats from overflowing.
+    let fraction =
+        if start == end && !value.is_nan() { 0.5 } else { (value / 2.0 - start / 2.0) / (end / 2.0 - start / 2.0) };
+    mix(to[piece], to[piece + 1], if clamp || fraction.is_infinite() { clamped(fraction, clamp) } else { fraction })
+}
+
+/// An infinite value is far beyond an end, but not so far that mixing gives NaN.
+fn clamped(fraction: f64, to_ends: bool) -> f64 {
+    if to_ends { fraction.clamp(0.0, 1.0) } else { fraction.clamp(-1e100, 1e100) }
+}
+
+#[inline]
+pub(super) fn mix(start: f64, end: f64, fraction: f64) -> f64 {
+    start * (1.0 - fraction) + end * fraction
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_transform_is_undone_by_its_inverse() {
+        let log = |sign| Transform::Log { base: 10.0, sign };
+        let (pow, symlog) = (Transform::Pow { exponent: 3.0 }, Transform::Symlog { constant: 2.0 });
+        for (transform, stops) in
+            [(log(1.0), [0.1, 50.0]), (log(-1.0), [-9.0, -2.0]), (pow, [5.0, -3.0]), (symlog, [-7.0, 90.0])]
+        {
+            let scale = Continuous::new(transform, stops.to_vec());
+            assert_eq!(stops.map(|stop| scale.map(stop)), [0.0, 1.0]);
+            for fraction in [-0.2, 0.3, 0.9] {
+                assert!((scale.map(scale.invert(fraction)) - fraction).abs() < 1e-12, "{transform:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn maps_piece_by_piece_in_either_direction() {
+        let falling = Continuous::new(Transform::Linear, vec![100.0, 10.0, 0.0]);
+        assert_eq!([190.0, 55.0, 10.0, 5.0].map(|value| falling.map(value)), [-0.5, 0.25, 0.5, 0.75]);
+        assert_eq!(Continuous { clamp: true, ..falling }.map(190.0), 0.0);
+    }
+
+    #[test]
+    fn survives_the_narrowest_and_widest_domains() {
+        assert_eq!(Continuous::new(Transform::Linear, vec![3.0, 3.0]).map(3.0), 0.5);
+        assert_eq!(Continuous::new(Transform::Linear, vec![f64::MIN, f64::MAX]).map(0.0), 0.5);
+        assert!(Continuous::new(Transform::Linear, vec![3.0, 3.0]).map(f64::NAN).is_nan());
+    }
+}

@@ -1,0 +1,120 @@
+//! The three kinds of domain.
+
+use std::collections::HashMap;
+
+use super::Continuous;
+use crate::table::{Column, Identity, Value};
+use crate::ticks::Interval;
+use crate::{memory, parallel};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Domain {
+    Continuous(Continuous),
+    Ordinal(Ordinal),
+    Steps(Steps),
+}
+
+/// Distinct values, each a class of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Ordinal {
+    values: Vec<Value>,
+    classes: HashMap<Identity, usize>,
+    /// The step between the values, if they are evenly spaced numbers or dates.
+    pub interval: Option<Interval>,
+}
+
+/// Thresholds that cut numbers into one more class than there are thresholds.
+#[derive(Clone, Debug)]
+pub(crate) struct Steps {
+    /// Rising or falling. A value at a threshold belongs to the class above it.
+    pub thresholds: Vec<f64>,
+    pub is_time: bool,
+}
+
+impl Ordinal {
+    /// Keeps the first of each value.
+    pub fn new(all: impl IntoIterator<Item = Value>, interval: Option<Interval>) -> Self {
+        let (mut values, mut classes) = (Vec::new(), HashMap::new());
+        for value in all {
+            if *classes.entry(value.identity()).or_insert(values.len()) == values.len() {
+                values.push(value);
+            }
+        }
+        Self { values, classes, interval }
+    }
+
+    pub fn values(&self) -> &[Value] {
+        &self.values
+    }
+}
+
+impl Steps {
+    fn class(&self, value: f64) -> f64 {
+        let is_falling = self.thresholds.first() > self.thresholds.last();
+        let class = self.thresholds.partition_point(|&threshold| (threshold <= value) != is_falling);
+        if value.is_nan() { value } else { class as f64 }
+    }
+}
+
+impl Domain {
+    /// The place of a value: a continuous domain's output, or else the number of its class. NaN if it has none.
+    pub fn locate(&self, value: &Value) -> f64 {
+        match self {
+            Self::Continuous(domain) => value.number().map_or(f64::NAN, |number| domain.map(number)),
+            Self::Ordinal(domain) => domain.classes.get(&value.identity()).map_or(f64::NAN, |&class| class as f64),
+            Self::Steps(domain) => value.number().map_or(f64::NAN, |number| domain.class(number)),
+        }
+    }
+
+    /// `output` of the place of each value.
+    pub fn map_all<T>(&self, values: &Column, output: impl Fn(f64) -> T + Sync) -> Vec<T>
+    where
+        T: Copy + Default + Send + Sync,
+    {
+        match (self, values, values.numbers()) {
+            (_, Column::Text(text), _) => {
+                let of = |value: Value| output(self.locate(&value));
+                let (named, missing) =
+                    (text.names.iter().cloned().map(Value::Text).map(of).collect::<Vec<T>>(), of(Value::Null));
+                per_row(values.len(), |row| *named.get(text.codes[row] as usize).unwrap_or(&missing))
+            }
+            (Self::Continuous(domain), _, Some(numbers)) => {
+                per_row(numbers.len(), |row| output(domain.map(numbers[row])))
+            }
+            _ => per_row(values.len(), |row| output(self.locate(&values.get(row)))),
+        }
+    }
+
+    /// The number of classes; `None` for a continuous domain.
+    pub fn classes(&self) -> Option<usize> {
+        match self {
+            Self::Continuous(_) => None,
+            Self::Ordinal(domain) => Some(domain.values.len()),
+            Self::Steps(domain) => Some(domain.thresholds.len() + 1),
+        }
+    }
+}
+
+fn per_row<T: Copy + Default + Send>(rows: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    const CHUNK: usize = 1 << 14;
+    let mut values = memory::zeroed(rows);
+    parallel::for_each_chunk(&mut values, CHUNK, 2 * rows, |chunk, slots| {
+        slots.iter_mut().zip(chunk * CHUNK..).for_each(|(slot, row)| *slot = value(row));
+    });
+    values
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_at_a_threshold_is_in_the_class_above() {
+        let classes = |thresholds: &[f64]| {
+            let steps = Steps { thresholds: thresholds.to_vec(), is_time: false };
+            [-1.0, 0.0, 9.0, 10.0].map(|value| steps.class(value))
+        };
+        assert_eq!(classes(&[0.0, 10.0]), [0.0, 1.0, 1.0, 2.0]);
+        assert_eq!(classes(&[10.0, 0.0]), [2.0, 1.0, 1.0, 0.0]);
+    }
+}

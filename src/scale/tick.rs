@@ -1,0 +1,175 @@
+//! Which values of a domain get ticks, and what their labels say.
+
+use super::{Continuous, Domain, Ordinal, Transform};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::format::{self, LabelSide, NumberFormat, TimeFormat};
+use crate::limits::{Limit, Limits};
+use crate::table::Value;
+use crate::ticks::{self, Interval};
+
+/// About how many ticks, or exactly which.
+#[derive(Clone, Debug)]
+pub(crate) enum Ticks {
+    Count(f64),
+    Every(Interval),
+    At(Vec<Value>),
+}
+
+pub(crate) struct Tick {
+    pub value: Value,
+    pub label: String,
+}
+
+pub(crate) struct TickRequest<'a> {
+    pub ticks: Option<&'a Ticks>,
+    /// The step of the scale's values, which ticks keep to.
+    pub interval: Option<Interval>,
+    /// How many ticks there is room for.
+    pub room: f64,
+    pub side: LabelSide,
+    pub limits: &'a Limits,
+}
+
+impl TickRequest<'_> {
+    fn count(&self) -> f64 {
+        if let Some(Ticks::Count(count)) = self.ticks { *count } else { self.room }
+    }
+
+    pub fn values(&self, domain: &Domain) -> Result<Vec<Value>> {
+        if let Some(Ticks::At(values)) = self.ticks {
+            self.limits.check(Limit::Ticks, values.len() as f64)?;
+            return values.iter().map(|value| domain.coerce(value)).collect();
+        }
+        self.limits.check(Limit::Ticks, self.count())?;
+        match domain {
+            Domain::Continuous(domain) => Ok(typed(self.continuous(domain)?, domain.is_time)),
+            Domain::Ordinal(domain) => Ok(self.ordinal(domain)),
+            Domain::Steps(domain) => Ok(typed(domain.thresholds.clone(), domain.is_time)),
+        }
+    }
+
+    fn continuous(&self, domain: &Continuous) -> Result<Vec<f64>> {
+        let [start, stop] = domain.ends();
+        let (low, high) = (start.min(stop), start.max(stop));
+        let every = |interval: Interval| {
+            self.limits.check(Limit::Ticks, (high - low) / interval.approximate_step())?;
+            Ok(interval.range(low, interval.next(interval.floor(high))))
+        };
+        match (self.ticks, self.interval, domain.transform) {
+            _ if low.is_nan() => Ok(Vec::new()),
+            (Some(Ticks::Every(interval)), ..) if interval.is_time() && !domain.is_time => {
+                Err(Diagnostic::error("ticks at periods of time need a scale of dates"))
+            }
+            (Some(Ticks::Every(interval)), ..) => every(*interval),
+            _ if low == high => Ok(vec![low]),
+            (_, Some(interval), _) if (high - low) / interval.approximate_step() <= self.count() => every(interval),
+            _ if domain.is_time => Ok(ticks::time(start, stop, self.count())),
+            (.., Transform::Log { base, .. }) => Ok(ticks::log(start, stop, self.count(), base)),
+            _ => Ok(ticks::linear(start, stop, self.count())),
+        }
+    }
+
+    /// Every category gets a tick, but evenly spaced values are thinned out.
+    fn ordinal(&self, domain: &Ordinal) -> Vec<Value> {
+        let values = domain.values();
+        let keep = |test: &dyn Fn(f64) -> bool| {
+            values.iter().filter(|value| value.number().is_some_and(test)).cloned().collect()
+        };
+        let stride = (values.len() as f64 / self.count()).round().max(1.0) as usize;
+        match (self.ticks, domain.interval, values) {
+            (Some(Ticks::Every(interval)), ..) => keep(&|value| interval.floor(value) == value),
+            (_, Some(interval), [Value::Date(first), .., Value::Date(last)]) if stride > 1 => {
+                let round_dates = ticks::time(*first, *last, self.count());
+                keep(&|value| round_dates.iter().any(|&date| interval.floor(date) == value))
+            }
+            (Some(Ticks::Count(_)), ..) | (_, Some(_), _) => values.iter().step_by(stride).cloned().collect(),
+            _ => values.to_vec(),
+        }
+    }
+
+    /// Labels the values, with a d3 number or time format if there is one.
+    pub fn label(&self, domain: &Domain, values: Vec<Value>, format: Option<&str>) -> Result<Vec<Tick>> {
+        let numbers: Vec<f64> = values.iter().map(|value| value.number().unwrap_or(f64::NAN)).collect();
+        let present = || values.iter().filter(|value| **value != Value::Null);
+        let labels = if present().any(|value| !matches!(value, Value::Number(_) | Value::Date(_))) {
+            if format.is_some() {
+                return Err(Diagnostic::error("a format needs numbers or dates, but the ticks are text"));
+            }
+            values.iter().map(format::plain).collect()
+        } else if present().all(|value| matches!(value, Value::Date(_))) && present().next().is_some() {
+            self.time_labels(domain, &numbers, format)?
+        } else if values.is_empty() {
+            Vec::new()
+        } else {
+            self.number_labels(domain, &numbers, format.map(NumberFormat::parse).transpose()?.as_ref())
+        };
+        let tick = |(value, label)| Tick { label: if value == Value::Null { String::new() } else { label }, value };
+        Ok(values.into_iter().zip(labels).map(tick).collect())
+    }
+
+    fn time_labels(&self, domain: &Domain, dates: &[f64], format: Option<&str>) -> Result<Vec<String>> {
+        let is_alone = dates.len() == 1 && !matches!(domain, Domain::Continuous(domain) if domain.length() > 0.0);
+        Ok(match format.map(TimeFormat::parse).transpose()? {
+            Some(format) => dates.iter().map(|&date| format.format(date)).collect(),
+            None if is_alone || dates.iter().any(|date| date.is_nan()) => {
+                dates.iter().map(|&date| format::plain(&Value::Date(date))).collect()
+            }
+            None => format::time_labels(dates, self.side),
+        })
+    }
+
+    fn number_labels(&self, domain: &Domain, numbers: &[f64], format: Option<&NumberFormat>) -> Vec<String> {
+        let each = |label: &dyn Fn(f64) -> String| numbers.iter().map(|&number| label(number)).collect::<Vec<_>>();
+        let plain = || each(&|number| format.map_or_else(|| precise(number), |format| format.format(number)));
+        let is_year = |number: &f64| number.fract() == 0.0 && (1500.0..=2500.0).contains(number);
+        if format.is_none() && numbers.iter().all(is_year) {
+            return each(&format::javascript);
+        }
+        let Domain::Continuous(domain) = domain else { return plain() };
+        let is_chosen = matches!(self.ticks, Some(Ticks::At(_) | Ticks::Every(_)));
+        let count = if is_chosen { 10.0 } else { self.count() };
+        match domain.transform {
+            _ if domain.length() == 0.0 => plain(),
+            Transform::Log { .. } if is_chosen && format.is_none() => plain(),
+            Transform::Log { base, .. } => {
+                format::log_labels(numbers, domain.ends(), if is_chosen { f64::INFINITY } else { count }, base, format)
+            }
+            _ => {
+                let labels = format::linear_labels(numbers, domain.ends(), count, format);
+                let is_true = |(label, number): (&String, &f64)| says(label, *number, domain.ends());
+                if format.is_some() || labels.iter().zip(numbers).all(is_true) { labels } else { plain() }
+            }
+        }
+    }
+}
+
+/// Plot's default format has three decimals, which says nothing of a small number.
+fn precise(number: f64) -> String {
+    match format!("{number:.2e}").parse() {
+        Ok(rounded) if number.abs() < 0.1 => format::javascript(rounded),
+        _ => format::plain(&Value::Number(number)),
+    }
+}
+
+/// Whether a label is near enough to its value that nobody would be misled.
+fn says(label: &str, number: f64, domain: [f64; 2]) -> bool {
+    let shown: f64 = label.replace(',', "").replace('−', "-").parse().unwrap_or(number);
+    (shown - number).abs() <= 1e-3 * (domain[1] - domain[0]).abs()
+}
+
+fn typed(numbers: Vec<f64>, is_time: bool) -> Vec<Value> {
+    numbers.into_iter().map(if is_time { Value::Date } else { Value::Number }).collect()
+}
+
+impl Domain {
+    /// A tick from a spec, as a value of this domain's type.
+    fn coerce(&self, value: &Value) -> Result<Value> {
+        let is_time = match self {
+            Self::Ordinal(_) => return Ok(value.clone()),
+            Self::Continuous(domain) => domain.is_time,
+            Self::Steps(domain) => domain.is_time,
+        };
+        let wrong = || Diagnostic::error(format!("the tick `{}` is not a number or a date", format::plain(value)));
+        value.number().map(if is_time { Value::Date } else { Value::Number }).ok_or_else(wrong)
+    }
+}

@@ -1,0 +1,125 @@
+//! The options of the marks that draw fields.
+
+use super::channel::ChannelSpec;
+use super::css::Pixelated;
+use super::read::{Reader, Syntax, choose, options};
+use super::shapes::Position;
+use super::tree::Node;
+use super::value::{Count, Datum, Length, NotNegative, Positive, Size, Whole};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::grid::Rule;
+use crate::table::Value;
+use crate::ticks::Interval;
+
+options! {
+    /// How raster and contour get their grid.
+    GridOptions + position: Position {
+        /// The left edge, in data units. By default 0 for a grid, and otherwise the frame's.
+        x1: Datum,
+        /// The right edge. By default a grid's width.
+        x2: Datum,
+        /// The edge at a grid's first row.
+        y1: Datum,
+        /// The edge at a grid's last row. By default its height.
+        y2: Datum,
+        /// The number of columns: of the data if there is no `x` and `y`, and otherwise of the computed grid.
+        width: Count,
+        /// The number of rows, likewise.
+        height: Count,
+        /// The side of a computed cell on screen. Default 1 for raster and 2 for contour.
+        pixel_size: Size,
+        /// The radius of smoothing, in cells.
+        blur: Length,
+        /// How cells get values from samples. Default `none` for raster and `nearest` for contour.
+        interpolate: Interpolation,
+    }
+}
+
+options! {
+    /// An image of a field. `fill`, `fillOpacity` or both give its values.
+    RasterOptions + grid: GridOptions {
+        /// `pixelated` shows cells as crisp squares.
+        image_rendering: Pixelated,
+    }
+}
+
+options! {
+    /// The regions where a field reaches each level. Style channels can use the level as `value`.
+    ContourOptions + grid: GridOptions {
+        /// The field. By default a grid's values, or whatever `fill` or `stroke` names.
+        value: ChannelSpec,
+        /// The levels. Default `sturges`.
+        thresholds: Thresholds,
+        /// The step between levels.
+        interval: Interval,
+        /// `false` follows the edges of cells. Default `true`.
+        smooth: bool,
+    }
+}
+
+options! {
+    /// Contours of the density of points. Style channels can use the level as `density`.
+    DensityOptions + position: Position {
+        /// How much each row counts. Default 1.
+        weight: ChannelSpec,
+        /// Splits rows into series. By default `fill` or `stroke` does.
+        z: ChannelSpec,
+        /// The standard deviation of the kernel. Default 20.
+        bandwidth: Length,
+        /// The side of a cell of the estimate, rounded down to a power of two. Default 4.
+        cell_size: Size,
+        /// The number of steps up to the peak, or the levels in points per 100 square pixels. Default 20.
+        thresholds: Thresholds,
+    }
+}
+
+options! {
+    /// An interpolator with its settings.
+    Interpolation + walk: WalkOptions {
+        /// `none`, `nearest`, `barycentric`, `random-walk`, or a name that a program has registered.
+        method: String,
+    } or method
+}
+
+options! {
+    /// The settings of `random-walk`.
+    WalkOptions {
+        /// A walk stops this near to a sample, in cells. Default 0.5.
+        min_distance: NotNegative,
+        /// A walk stops after this many steps. Default 2.
+        max_steps: Whole,
+        /// Chooses the random numbers.
+        seed: Whole,
+    }
+}
+
+pub(crate) enum Thresholds {
+    Count(f64),
+    Rule(Rule),
+    Every(Interval),
+    At(Vec<f64>),
+}
+
+impl Syntax for Thresholds {
+    type Value = Self;
+
+    fn expected() -> String {
+        "a count, a list, a period, `sturges`, `scott` or `freedman-diaconis`".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        let rules = [("sturges", Rule::Sturges), ("scott", Rule::Scott), ("freedman-diaconis", Rule::FreedmanDiaconis)];
+        match (node.text(), node.list()) {
+            (Some(word), _) => Interval::parse(word).map(Self::Every).or_else(|_| choose(word, &rules).map(Self::Rule)),
+            (_, Some(items)) => items.iter().map(|item| level(item, reader)).collect::<Result<_>>().map(Self::At),
+            _ => Positive::read(node, reader).map(Self::Count),
+        }
+    }
+}
+
+fn level(node: &Node, reader: &mut Reader) -> Result<f64> {
+    match Datum::read(node, reader)? {
+        Value::Number(level) | Value::Date(level) if level.is_finite() => Ok(level),
+        _ => Err(Diagnostic::error(format!("a level is a number or a date, not {}", node.summary())).at(node.span)),
+    }
+}

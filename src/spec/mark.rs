@@ -1,0 +1,168 @@
+//! The mark tree, and the options that all marks share.
+
+use super::channel::ChannelSpec;
+use super::css::{BlendMode, Dashes, Filter, Linecap, Linejoin, PaintOrder, ShapeRendering};
+use super::data::DataSpec;
+use super::field::{ContourOptions, DensityOptions, RasterOptions};
+use super::plot::{ClipTo, Margins};
+use super::read::{Reader, Syntax, keywords, options};
+use super::shapes::{DotOptions, FrameOptions, LineOptions, RectOptions, RuleXOptions, RuleYOptions, TextOptions};
+use super::tree::Node;
+use super::value::{Offset, Positive, Switch};
+use crate::diagnostic::{Diagnostic, Result, Span};
+
+/// One layer of a plot.
+pub(crate) struct MarkSpec {
+    pub name: &'static str,
+    /// Where the name is.
+    pub span: Span,
+    pub kind: MarkKind,
+    pub common: MarkOptions,
+}
+
+macro_rules! marks {
+    ($($name:literal => $variant:ident($options:ty),)+) => {
+        pub(crate) enum MarkKind {
+            $($variant(Box<$options>),)+
+        }
+
+        const NAMES: &[&str] = &[$($name),+];
+
+        fn read_mark(node: &Node, name: &Node, reader: &mut Reader) -> Result<MarkSpec> {
+            let entries = node.entries().unwrap_or_default();
+            match String::read(name, reader)?.as_str() {
+                $($name => {
+                    let (own, common) = reader.options(entries, &["mark"])?;
+                    Ok(MarkSpec { name: $name, span: name.span, kind: MarkKind::$variant(Box::new(own)), common })
+                })+
+                other => Err(Diagnostic::error(format!("unknown mark `{other}`"))
+                    .suggesting(other, NAMES.iter().copied())
+                    .at(name.span)),
+            }
+        }
+    };
+}
+
+marks! {
+    "raster" => Raster(RasterOptions),
+    "contour" => Contour(ContourOptions),
+    "density" => Density(DensityOptions),
+    "frame" => Frame(FrameOptions),
+    "dot" => Dot(DotOptions),
+    "line" => Line(LineOptions),
+    "text" => Text(TextOptions),
+    "rect" => Rect(RectOptions),
+    "ruleX" => RuleX(RuleXOptions),
+    "ruleY" => RuleY(RuleYOptions),
+}
+
+impl Syntax for MarkSpec {
+    type Value = Self;
+
+    fn expected() -> String {
+        "a mapping with the key `mark`".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        let nameless = || Self::mismatch(node).with_hint("write a layer as `- {mark: frame}`");
+        read_mark(node, node.get("mark").ok_or_else(nameless)?, reader)
+    }
+}
+
+keywords! { enum FacetMode { Auto = "auto", Include = "include", Exclude = "exclude", Super = "super", } }
+
+keywords! {
+    enum FacetAnchor {
+        Top = "top",
+        Right = "right",
+        Bottom = "bottom",
+        Left = "left",
+        TopLeft = "top-left",
+        TopRight = "top-right",
+        BottomLeft = "bottom-left",
+        BottomRight = "bottom-right",
+        TopEmpty = "top-empty",
+        RightEmpty = "right-empty",
+        BottomEmpty = "bottom-empty",
+        LeftEmpty = "left-empty",
+        Empty = "empty",
+    }
+}
+
+options! {
+    /// What every mark takes.
+    MarkOptions + style: StyleOptions + margins: Margins {
+        /// The rows or the grid to draw.
+        data: DataSpec,
+        /// Draws only the rows where this is true. The scales still cover all rows.
+        filter: ChannelSpec,
+        /// Draws rows in ascending order of this.
+        sort: ChannelSpec,
+        /// Draws rows in the opposite order.
+        reverse: bool,
+        /// The facet column of each row.
+        fx: ChannelSpec,
+        /// The facet row of each row.
+        fy: ChannelSpec,
+        /// Whether each facet gets its own rows, all the others, or, with `null`, every row. `super` draws once, across all facets.
+        facet: Switch<FacetMode>,
+        /// Draws only in the facets at this side, or beside empty ones.
+        facet_anchor: FacetAnchor,
+        /// Cuts the mark off at the frame.
+        clip: Switch<ClipTo>,
+        /// Moves the mark to the right.
+        dx: Offset,
+        /// Moves the mark down.
+        dy: Offset,
+        /// The mark's description for screen readers.
+        aria_description: String,
+        /// Hides the mark from screen readers.
+        aria_hidden: bool,
+        /// A class for the mark's group in the SVG.
+        class_name: String,
+    }
+}
+
+options! {
+    /// How a mark is painted.
+    StyleOptions {
+        /// A colour, or values for the `color` scale.
+        fill: ChannelSpec,
+        /// A number from 0 to 1, or values for the `opacity` scale.
+        fill_opacity: ChannelSpec,
+        /// A colour, or values for the `color` scale.
+        stroke: ChannelSpec,
+        /// A number from 0 to 1, or values for the `opacity` scale.
+        stroke_opacity: ChannelSpec,
+        /// The width of lines, in pixels.
+        stroke_width: ChannelSpec,
+        /// The opacity of fill and stroke together.
+        opacity: ChannelSpec,
+        /// The shape of the ends of lines.
+        stroke_linecap: Linecap,
+        /// The shape of corners.
+        stroke_linejoin: Linejoin,
+        /// How far a mitred corner may reach, in stroke widths.
+        stroke_miterlimit: Positive,
+        /// Dashes and gaps.
+        stroke_dasharray: Dashes,
+        /// How far into the dashes a line starts.
+        stroke_dashoffset: Offset,
+        /// What is painted first.
+        paint_order: PaintOrder,
+        /// How the mark mixes with what lies under it.
+        mix_blend_mode: BlendMode,
+        /// `crispEdges` turns smoothing off.
+        shape_rendering: ShapeRendering,
+        /// A filter for the whole mark.
+        image_filter: Filter,
+        /// A tooltip.
+        title: ChannelSpec,
+        /// A link: relative, `http`, `https` or `mailto`.
+        href: ChannelSpec,
+        /// Where links open, such as `_blank`.
+        target: String,
+        /// A name for screen readers.
+        aria_label: ChannelSpec,
+    }
+}

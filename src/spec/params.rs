@@ -1,0 +1,165 @@
+//! Puts the values of params wherever a spec says `$name`.
+
+use std::sync::Arc;
+
+use super::tree::{Entry, Kind, Node};
+use super::yaml;
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::limits::{Limit, Limits};
+
+/// The declared params, with their overrides.
+pub(super) struct Params<'a> {
+    declared: Vec<Entry>,
+    limits: &'a Limits,
+    bytes: u64,
+}
+
+impl<'a> Params<'a> {
+    /// Each override is a name and a YAML value.
+    pub fn new(root: &Node, overrides: &[(String, String)], limits: &'a Limits) -> Result<Self> {
+        let declared = match root.get("params") {
+            None | Some(Node { kind: Kind::Null, .. }) => Vec::new(),
+            Some(Node { kind: Kind::Map(entries), .. }) => entries.to_vec(),
+            Some(other) => {
+                let message = format!("`params` must be a mapping of names to values, not {}", other.summary());
+                return Err(Diagnostic::error(message).at(other.span));
+            }
+        };
+        let mut params = Self { declared, limits, bytes: 0 };
+        for (name, text) in overrides {
+            let index = params.find(name)?;
+            let entry = &mut params.declared[index];
+            entry.value = placed_at(&override_value(text, limits), entry.key_span);
+        }
+        Ok(params)
+    }
+
+    fn find(&self, name: &str) -> Result<usize> {
+        self.declared.iter().position(|entry| &*entry.key == name).ok_or_else(|| {
+            Diagnostic::error(format!("no param is named `{name}`"))
+                .with_hint("declare it under `params:`")
+                .suggesting(name, self.declared.iter().map(|entry| &*entry.key))
+        })
+    }
+
+    /// Every param with its final value.
+    pub fn values(&mut self) -> Result<Vec<Entry>> {
+        let declared = self.declared.clone();
+        declared.iter().map(|entry| self.expand_entry(entry, 0, false)).collect()
+    }
+
+    /// A copy of `node` with no references left in it.
+    pub fn expand(&mut self, node: &Node) -> Result<Node> {
+        self.expand_within(node, 0, false)
+    }
+
+    /// In `lenient` places, text such as `$d` that names no param is left as it is.
+    fn expand_within(&mut self, node: &Node, depth: u64, lenient: bool) -> Result<Node> {
+        self.bytes += 1 + node.text().map_or(0, str::len) as u64;
+        self.limits.check(Limit::SpecBytes, self.bytes as f64).map_err(|error| error.at(node.span))?;
+        self.limits.check(Limit::Nesting, depth as f64).map_err(|error| error.at(node.span))?;
+        let kind = match &node.kind {
+            Kind::Text(text) => match reference(text).map(|name| self.find(name)) {
+                Some(Ok(index)) => return self.expand_param(index, depth, node.span),
+                Some(Err(error)) if !lenient => return Err(error.at(node.span)),
+                _ => node.kind.clone(),
+            },
+            Kind::List(items) => {
+                let is_row = |item: &Node| item.entries().is_some() && item.get("mark").is_none();
+                let expanded = items.iter().map(|item| self.expand_within(item, depth + 1, lenient || is_row(item)));
+                Kind::List(expanded.collect::<Result<_>>()?)
+            }
+            Kind::Map(entries) => {
+                Kind::Map(entries.iter().map(|entry| self.expand_entry(entry, depth, lenient)).collect::<Result<_>>()?)
+            }
+            other => other.clone(),
+        };
+        Ok(Node { kind, span: node.span })
+    }
+
+    fn expand_entry(&mut self, entry: &Entry, depth: u64, lenient: bool) -> Result<Entry> {
+        let lenient = lenient || matches!(&*entry.key, "tickFormat" | "expr");
+        Ok(Entry { value: self.expand_within(&entry.value, depth + 1, lenient)?, ..entry.clone() })
+    }
+
+    fn expand_param(&mut self, index: usize, depth: u64, used_at: Span) -> Result<Node> {
+        if depth >= self.limits.nesting {
+            let message = format!("the param `{}` is defined in terms of itself", self.declared[index].key);
+            return Err(Diagnostic::error(message).at(used_at));
+        }
+        let value = self.declared[index].value.clone();
+        Ok(Node { span: used_at, ..self.expand_within(&value, depth + 1, true)? })
+    }
+}
+
+fn reference(text: &str) -> Option<&str> {
+    let name = text.strip_prefix('$')?;
+    let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-'));
+    is_name.then_some(name)
+}
+
+/// Reads an override as a YAML number, flag, quoted text or bracketed collection, and otherwise as it stands, so that
+/// `#fff` and `Rain: 2020` need no quotes.
+fn override_value(text: &str, limits: &Limits) -> Node {
+    let parsed = yaml::parse(text, limits).ok().filter(|node| match node.kind {
+        _ if text.starts_with(['[', '{', '"', '\'']) => true,
+        Kind::Null => text == "null",
+        Kind::Bool(_) | Kind::Number(_) => !text.contains('#'),
+        _ => false,
+    });
+    parsed.unwrap_or_else(|| Node { kind: Kind::Text(text.into()), span: Span::default() })
+}
+
+/// An override has no place in the spec, so all of it points at the declaration.
+fn placed_at(node: &Node, span: Span) -> Node {
+    let entry =
+        |entry: &Entry| Entry { key: Arc::clone(&entry.key), key_span: span, value: placed_at(&entry.value, span) };
+    let kind = match &node.kind {
+        Kind::List(items) => Kind::List(items.iter().map(|item| placed_at(item, span)).collect()),
+        Kind::Map(entries) => Kind::Map(entries.iter().map(entry).collect()),
+        other => other.clone(),
+    };
+    Node { kind, span }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn expand(text: &str, overrides: &[(&str, &str)]) -> Result<serde_json::Value> {
+        let limits = Limits::default();
+        let root = yaml::parse(text, &limits)?;
+        let overrides: Vec<_> = overrides.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        Ok(Params::new(&root, &overrides, &limits)?.expand(&root)?.to_json()["out"].clone())
+    }
+
+    #[test]
+    fn params_may_use_each_other() {
+        assert_eq!(expand("params: {a: 1, b: [$a, 2]}\nout: $b", &[("a", "5")]).unwrap(), json!([5, 2]));
+    }
+
+    #[test]
+    fn overrides_need_no_quotes() {
+        for (text, value) in
+            [("#fff", json!("#fff")), ("a: b", json!("a: b")), ("[1, 2]", json!([1, 2])), ("", json!(""))]
+        {
+            assert_eq!(expand("params: {a: 1}\nout: $a", &[("a", text)]).unwrap(), value);
+        }
+    }
+
+    #[test]
+    fn dollars_in_formats_and_rows_are_text() {
+        let out = expand("out: {tickFormat: $d, data: [{unit: $US}], title: $5}", &[]).unwrap();
+        assert_eq!(out, json!({"tickFormat": "$d", "data": [{"unit": "$US"}], "title": "$5"}));
+    }
+
+    #[test]
+    fn wrong_names_and_cycles_are_errors() {
+        assert_eq!(expand("params: {blur: 1}\nout: $blru", &[]).unwrap_err().hint(), Some("did you mean `blur`?"));
+        assert!(expand("out: 1", &[("a", "1")]).unwrap_err().message().contains("no param"));
+        assert!(expand("params: {a: $b, b: $a}\nout: $a", &[]).unwrap_err().message().contains("itself"));
+    }
+}

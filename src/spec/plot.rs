@@ -1,0 +1,163 @@
+//! The options of a whole plot.
+
+use super::channel::{ChannelSpec, ScaleName};
+use super::css::{FontFamily, FontSize};
+use super::data::DataSpec;
+use super::mark::MarkSpec;
+use super::read::{keywords, options};
+use super::scale::{AxisPlace, GridLines, ScaleOptions};
+use super::value::{Fraction, Named, NotNegative, Offset, Positive, Size, Switch};
+use crate::scale::Ticks;
+use crate::scene::{Paint, Side};
+
+keywords! { enum ClipTo { Frame = "frame", } }
+
+options! {
+    /// The top level of a spec.
+    PlotSpec + margins: Margins + insets: Insets {
+        /// The layers, from the bottom up.
+        marks: Vec<MarkSpec>,
+        /// Data that marks can use by name.
+        data: Named<DataSpec>,
+        /// The heading above the plot.
+        title: String,
+        /// A line under the title.
+        subtitle: String,
+        /// A note under the plot.
+        caption: String,
+        /// The width of the plot, with its margins. Default 640.
+        width: Size,
+        /// The height of the plot, with its margins. By default it follows from the scales.
+        height: Size,
+        /// Sets the height so that a unit of x is this many times as long as a unit of y.
+        aspect_ratio: Switch<Positive>,
+        /// The background, text colour and font.
+        style: PageStyle,
+        /// Cuts all marks off at the frame.
+        clip: Switch<ClipTo>,
+        /// The figure's name for screen readers. By default the title.
+        aria_label: String,
+        /// The figure's description for screen readers.
+        aria_description: String,
+        /// Splits every mark that uses one table into facets.
+        facet: FacetOptions,
+        /// The horizontal scale.
+        x: ScaleOptions,
+        /// The vertical scale.
+        y: ScaleOptions,
+        /// The scale of facet columns.
+        fx: ScaleOptions,
+        /// The scale of facet rows.
+        fy: ScaleOptions,
+        /// The scale of fills and strokes.
+        color: ScaleOptions,
+        /// The scale of opacities.
+        opacity: ScaleOptions,
+        /// The scale of radii.
+        r: ScaleOptions,
+        /// The scale of symbols.
+        symbol: ScaleOptions,
+        /// The default `axis` of the position scales.
+        axis: Switch<AxisPlace>,
+        /// The default `grid` of `x` and `y`.
+        grid: Switch<GridLines>,
+        /// The default `label` of all scales.
+        label: String,
+        /// The default `nice` of all scales.
+        nice: Switch<Ticks>,
+        /// The default `zero` of all scales.
+        zero: bool,
+        /// The default `clamp` of all scales.
+        clamp: bool,
+        /// The default `round` of the position scales.
+        round: bool,
+        /// The default `align` of the position scales.
+        align: Fraction,
+        /// The default `padding` of the position scales.
+        padding: NotNegative,
+    }
+}
+
+impl PlotSpec {
+    pub fn scale(&self, name: ScaleName) -> &ScaleOptions {
+        [&self.x, &self.y, &self.fx, &self.fy, &self.color, &self.opacity, &self.r, &self.symbol][name as usize]
+            .or_default()
+    }
+}
+
+options! {
+    /// The look of the whole figure.
+    PageStyle {
+        /// The colour behind everything. By default none in SVG and white in PNG.
+        background: Paint,
+        /// The colour of text, axes and marks that have no other.
+        color: Paint,
+        /// The font of SVG text. PNG always uses the embedded Inter.
+        font_family: FontFamily,
+        /// The size of tick labels, which other text follows. Default 10.
+        font_size: FontSize,
+    }
+}
+
+options! {
+    /// Facets for the whole plot.
+    FacetOptions + margins: Margins {
+        /// The table to split.
+        data: DataSpec,
+        /// The values that make columns.
+        x: ChannelSpec,
+        /// The values that make rows.
+        y: ChannelSpec,
+        /// The default `label` of `fx` and `fy`.
+        label: String,
+        /// The default `grid` of `fx` and `fy`.
+        grid: Switch<GridLines>,
+    }
+}
+
+options! {
+    /// The room around the frame, for axes.
+    Margins {
+        /// All four margins.
+        margin: Offset,
+        /// The margin above.
+        margin_top: Offset,
+        /// The margin to the right.
+        margin_right: Offset,
+        /// The margin below.
+        margin_bottom: Offset,
+        /// The margin to the left.
+        margin_left: Offset,
+    }
+}
+
+impl Margins {
+    pub fn at(&self, side: Side) -> Option<f64> {
+        let sides = [&self.margin_top, &self.margin_right, &self.margin_bottom, &self.margin_left];
+        sides[side as usize].or(&self.margin).value()
+    }
+}
+
+options! {
+    /// Room left inside an edge.
+    Insets {
+        /// All insets.
+        inset: Offset,
+        /// The inset at the top.
+        inset_top: Offset,
+        /// The inset at the right.
+        inset_right: Offset,
+        /// The inset at the bottom.
+        inset_bottom: Offset,
+        /// The inset at the left.
+        inset_left: Offset,
+    }
+}
+
+impl Insets {
+    pub fn at(&self, side: Side) -> Option<f64> {
+        [&self.inset_top, &self.inset_right, &self.inset_bottom, &self.inset_left][side as usize]
+            .or(&self.inset)
+            .value()
+    }
+}

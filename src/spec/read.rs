@@ -1,0 +1,214 @@
+//! Turns plain values into typed options. The macros here declare an option's name, type and documentation once.
+
+use super::setting::{Ledger, Setting};
+use super::tree::{Entry, Kind, Node};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::formula;
+
+/// What reading an option may need.
+pub(crate) struct Reader<'a> {
+    pub text: &'a str,
+    pub formulas: &'a formula::Context<'a>,
+    pub params: &'a [Entry],
+    pub ledger: Ledger,
+}
+
+/// A way to write a value in a spec.
+pub(crate) trait Syntax {
+    type Value;
+
+    /// What may be written, as in "expected …".
+    fn expected() -> String;
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value>;
+
+    fn mismatch(node: &Node) -> Diagnostic {
+        Diagnostic::error(format!("expected {}, found {}", Self::expected(), node.summary())).at(node.span)
+    }
+}
+
+/// A set of options, which a mapping may share with other sets.
+pub(crate) trait Options: Default {
+    /// Its own keys, then those of the sets that it includes.
+    fn keys() -> Vec<Key>;
+
+    /// Takes the entry if its key belongs here.
+    fn accept(&mut self, entry: &Entry, reader: &mut Reader) -> Result<bool>;
+}
+
+/// An option's name and documentation.
+pub(crate) struct Key {
+    pub name: String,
+    #[cfg(test)]
+    pub about: (&'static str, &'static str, String),
+}
+
+/// The spelling in specs of a Rust field's name.
+pub(super) fn camel_case(field: &str) -> impl Iterator<Item = char> {
+    let words = field.trim_start_matches("r#").split('_').enumerate();
+    words.flat_map(|(n, word)| {
+        word.char_indices().map(move |(i, c)| if n > 0 && i == 0 { c.to_ascii_uppercase() } else { c })
+    })
+}
+
+impl Reader<'_> {
+    /// Reads one option. Its documentation is the hint for an error that has no better one.
+    pub(super) fn setting<S: Syntax>(&mut self, entry: &Entry, doc: &str) -> Result<Setting<S::Value>> {
+        let explain = |error: Diagnostic| match error.hint() {
+            Some(_) => error,
+            None => error.with_hint(format!("`{}`:{}", entry.key, doc.trim_end_matches('.'))),
+        };
+        let value = match entry.value.kind {
+            Kind::Null => self.check_not_commented_out(entry).map(|()| None)?,
+            _ => Some(S::read(&entry.value, self).map_err(|error| explain(error.at(entry.value.span)))?),
+        };
+        Ok(self.ledger.record(entry, value))
+    }
+
+    /// In YAML, `fill: #f00` is a key with no value and a comment.
+    fn check_not_commented_out(&self, entry: &Entry) -> Result<()> {
+        let rest = self.text.get(entry.key_span.end..).unwrap_or_default().trim_start_matches([':', ' ']);
+        let word = rest.split_whitespace().next().filter(|_| rest.starts_with('#')).unwrap_or_default();
+        match crate::color::Color::parse(word) {
+            Some(_) => Err(Diagnostic::error(format!("`{}` has no value, because `#` starts a comment", entry.key))
+                .with_hint(format!("put the colour in quotes: \"{word}\""))
+                .at(entry.key_span)),
+            None => Ok(()),
+        }
+    }
+
+    /// Reads a mapping of options, passing over the keys that the caller has dealt with.
+    pub(super) fn options<O: Options>(&mut self, entries: &[Entry], skip: &[&str]) -> Result<O> {
+        let mut options = O::default();
+        for entry in entries.iter().filter(|entry| !skip.contains(&&*entry.key)) {
+            if !options.accept(entry, self)? {
+                return Err(unknown_key(entry, &O::keys()));
+            }
+        }
+        Ok(options)
+    }
+}
+
+fn unknown_key(entry: &Entry, known: &[Key]) -> Diagnostic {
+    let error = Diagnostic::error(format!("unknown option `{}`", entry.key)).at(entry.key_span);
+    match entry.value.kind {
+        Kind::Null if entry.key.contains(':') => error.with_hint("put a space after the colon"),
+        Kind::Null if entry.key.contains(['(', ')', ' ']) => error.with_hint("put text that holds a comma in quotes"),
+        _ => error.suggesting(&entry.key, known.iter().map(|key| key.name.as_str())),
+    }
+}
+
+impl<A: Options, B: Options> Options for (A, B) {
+    fn keys() -> Vec<Key> {
+        A::keys().into_iter().chain(B::keys()).collect()
+    }
+
+    fn accept(&mut self, entry: &Entry, reader: &mut Reader) -> Result<bool> {
+        Ok(self.0.accept(entry, reader)? || self.1.accept(entry, reader)?)
+    }
+}
+
+/// Declares a struct of [`Setting`]s, each read by a [`Syntax`], and the sets of options that it includes.
+/// With `or key` at the end, a bare word is short for `{key: word}`.
+macro_rules! options {
+    ($(#[doc = $doc:literal])* $name:ident $(+ $part:ident: $set:ident)* {
+        $($(#[doc = $help:literal])+ $field:ident: $syntax:ty,)*
+    } $(or $short:ident)?) => {
+        $(#[doc = $doc])*
+        #[derive(Default)]
+        pub(crate) struct $name {
+            $($(#[doc = $help])+ pub $field: $crate::spec::Setting<<$syntax as $crate::spec::read::Syntax>::Value>,)*
+            $(pub $part: $set,)*
+        }
+
+        impl $crate::spec::read::Options for $name {
+            fn keys() -> Vec<$crate::spec::read::Key> {
+                let own = vec![$($crate::spec::read::Key {
+                    name: $crate::spec::read::camel_case(stringify!($field)).collect(),
+                    #[cfg(test)]
+                    about: (stringify!($name), concat!($($help),+), <$syntax as $crate::spec::read::Syntax>::expected()),
+                }),*];
+                [own $(, <$set as $crate::spec::read::Options>::keys())*].into_iter().flatten().collect()
+            }
+
+            fn accept(
+                &mut self,
+                entry: &$crate::spec::tree::Entry,
+                reader: &mut $crate::spec::read::Reader,
+            ) -> $crate::diagnostic::Result<bool> {
+                $(if entry.key.chars().eq($crate::spec::read::camel_case(stringify!($field))) {
+                    self.$field = reader.setting::<$syntax>(entry, concat!($($help),+))?;
+                    return Ok(true);
+                })*
+                $(if $crate::spec::read::Options::accept(&mut self.$part, entry, reader)? {
+                    return Ok(true);
+                })*
+                Ok(false)
+            }
+        }
+
+        impl $crate::spec::read::Syntax for $name {
+            type Value = Self;
+
+            fn expected() -> String {
+                concat!($("a `", stringify!($short), "` or ",)? "a mapping").into()
+            }
+
+            fn read(
+                node: &$crate::spec::tree::Node,
+                reader: &mut $crate::spec::read::Reader,
+            ) -> $crate::diagnostic::Result<Self> {
+                $(if node.text().is_some() {
+                    let key = stringify!($short).into();
+                    let entry = $crate::spec::tree::Entry { key, key_span: node.span, value: node.clone() };
+                    return reader.options(&[entry], &[]);
+                })?
+                reader.options(node.entries().ok_or_else(|| Self::mismatch(node))?, &[])
+            }
+        }
+    };
+}
+
+/// Declares a choice of words: a new enum, or a [`Syntax`] for values of another type.
+macro_rules! keywords {
+    ($(#[doc = $doc:literal])* enum $name:ident { $($variant:ident = $word:literal $(| $alias:literal)*,)+ }) => {
+        $(#[doc = $doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum $name {
+            $($variant,)+
+        }
+
+        $crate::spec::read::keywords!(@syntax $name, Self, [$(($word, Self::$variant) $(, ($alias, Self::$variant))*),+]);
+    };
+    ($name:ident: $($word:literal)|+) => {
+        $crate::spec::read::keywords!($name -> &'static str { $($word => $word,)+ });
+    };
+    ($name:ident -> $value:ty { $($word:literal => $meaning:expr,)+ }) => {
+        pub(crate) struct $name;
+
+        $crate::spec::read::keywords!(@syntax $name, $value, [$(($word, $meaning)),+]);
+    };
+    (@syntax $name:ident, $value:ty, $table:expr) => {
+        impl $crate::spec::read::Syntax for $name {
+            type Value = $value;
+
+            fn expected() -> String {
+                $crate::diagnostic::alternatives(&$table.map(|(word, _)| word))
+            }
+
+            fn read(node: &$crate::spec::tree::Node, _: &mut $crate::spec::read::Reader) -> $crate::diagnostic::Result<$value> {
+                $crate::spec::read::choose(node.text().ok_or_else(|| Self::mismatch(node))?, &$table)
+            }
+        }
+    };
+}
+
+pub(super) use {keywords, options};
+
+/// The meaning of a word, in any letter case.
+pub(super) fn choose<T: Copy>(word: &str, table: &[(&str, T)]) -> Result<T> {
+    let found = table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+    let unknown =
+        || Diagnostic::error(format!("unknown value `{word}`")).suggesting(word, table.iter().map(|row| row.0));
+    found.map(|row| row.1).ok_or_else(unknown)
+}

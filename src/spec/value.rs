@@ -1,0 +1,242 @@
+//! The syntax of numbers, text, lists and other plain values.
+
+use std::marker::PhantomData;
+
+use super::expr::Expr;
+use super::read::{Reader, Syntax};
+use super::setting::Setting;
+use super::tree::{Kind, Node};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::table::Value;
+
+/// No sensible length comes near this, and sums of such lengths stay exact.
+const MOST_PIXELS: f64 = 1e7;
+
+/// Declares the syntax of the numbers that pass a test. Each may be written as a formula with no variables.
+macro_rules! numbers {
+    ($($name:ident: $value:ty, $expected:literal, $test:expr;)+) => {$(
+        pub(crate) struct $name;
+
+        impl Syntax for $name {
+            type Value = $value;
+
+            fn expected() -> String {
+                $expected.into()
+            }
+
+            fn read(node: &Node, reader: &mut Reader) -> Result<$value> {
+                let test: fn(f64) -> bool = $test;
+                match scalar(node, reader)? {
+                    Some(Value::Number(number)) if test(number) => Ok(number as $value),
+                    Some(Value::Number(number)) => Err(Self::mismatch(&Node { kind: Kind::Number(number), span: node.span })),
+                    _ => Err(Self::mismatch(node)),
+                }
+            }
+        }
+    )+};
+}
+
+numbers! {
+    Number: f64, "a number", f64::is_finite;
+    Positive: f64, "a number above 0", |number| number > 0.0 && number.is_finite();
+    NotNegative: f64, "a number from 0", |number| number >= 0.0 && number.is_finite();
+    Fraction: f64, "a number from 0 to 1", |number| (0.0..=1.0).contains(&number);
+    Offset: f64, "a number of pixels", |number| number.abs() <= MOST_PIXELS;
+    Length: f64, "a number of pixels from 0", |number| (0.0..=MOST_PIXELS).contains(&number);
+    Size: f64, "a number of pixels above 0", |number| number > 0.0 && number <= MOST_PIXELS;
+    Whole: usize, "a whole number from 0", |number| number >= 0.0 && number.fract() == 0.0;
+    Count: usize, "a whole number from 1", |number| number >= 1.0 && number.fract() == 0.0;
+}
+
+/// A plain value or the result of a formula; `None` for any other list or mapping.
+pub(super) fn scalar(node: &Node, reader: &mut Reader) -> Result<Option<Value>> {
+    Ok(match &node.kind {
+        Kind::Null => Some(Value::Null),
+        Kind::Bool(flag) => Some(Value::Bool(*flag)),
+        Kind::Number(number) => Some(Value::Number(*number)),
+        Kind::Text(text) => Some(Value::Text(text.clone())),
+        Kind::Map(_) if node.get("expr").is_some() => {
+            Some(Expr::read(node, reader)?.run(|formula| formula.constant(reader.formulas))?)
+        }
+        Kind::List(_) | Kind::Map(_) => None,
+    })
+}
+
+/// A value of data. Text that is an ISO date is a date, as it is in files.
+pub(crate) struct Datum;
+
+impl Syntax for Datum {
+    type Value = Value;
+
+    fn expected() -> String {
+        "a value".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Value> {
+        let value = scalar(node, reader)?.ok_or_else(|| Self::mismatch(node))?;
+        Ok(node.text().and_then(date).map_or(value, Value::Date))
+    }
+}
+
+/// A bare year is more likely a name or a number.
+pub(crate) fn date(text: &str) -> Option<f64> {
+    crate::source::parse_date(text).filter(|_| text.contains('-'))
+}
+
+impl Syntax for bool {
+    type Value = Self;
+
+    fn expected() -> String {
+        "`true` or `false`".into()
+    }
+
+    fn read(node: &Node, _: &mut Reader) -> Result<Self> {
+        match node.kind {
+            Kind::Bool(flag) => Ok(flag),
+            _ => Err(Self::mismatch(node)),
+        }
+    }
+}
+
+impl Syntax for String {
+    type Value = Self;
+
+    fn expected() -> String {
+        "text".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        match scalar(node, reader)? {
+            Some(Value::Text(text)) => Ok(text.to_string()),
+            Some(Value::Number(number)) => Ok(crate::format::javascript(number)),
+            _ => Err(Self::mismatch(node)),
+        }
+    }
+}
+
+/// Left for whoever uses it to read.
+impl Syntax for Node {
+    type Value = Self;
+
+    fn expected() -> String {
+        "anything".into()
+    }
+
+    fn read(node: &Node, _: &mut Reader) -> Result<Self> {
+        Ok(node.clone())
+    }
+}
+
+impl<S: Syntax> Syntax for Vec<S> {
+    type Value = Vec<S::Value>;
+
+    fn expected() -> String {
+        "a list".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
+        let items = node.list().ok_or_else(|| Self::mismatch(node))?;
+        items.iter().map(|item| S::read(item, reader).map_err(|error| error.at(item.span))).collect()
+    }
+}
+
+/// A list, or its only item.
+pub(crate) struct OneOrMore<S>(PhantomData<S>);
+
+impl<S: Syntax> Syntax for OneOrMore<S> {
+    type Value = Vec<S::Value>;
+
+    fn expected() -> String {
+        format!("{}, or a list", S::expected())
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
+        if node.list().is_some() { Vec::<S>::read(node, reader) } else { Ok(vec![S::read(node, reader)?]) }
+    }
+}
+
+/// A mapping whose keys the user chooses.
+pub(crate) struct Named<S>(PhantomData<S>);
+
+impl<S: Syntax> Syntax for Named<S> {
+    type Value = Vec<(String, Setting<S::Value>)>;
+
+    fn expected() -> String {
+        "a mapping of names".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
+        let entries = node.entries().ok_or_else(|| Self::mismatch(node))?;
+        let doc = format!(" {}", S::expected());
+        entries.iter().map(|entry| Ok((entry.key.to_string(), reader.setting::<S>(entry, &doc)?))).collect()
+    }
+}
+
+/// `true`, `false`, or something more exact than `true`.
+#[derive(Clone, Copy)]
+pub(crate) enum Switch<T> {
+    Off,
+    On,
+    With(T),
+}
+
+impl<S: Syntax> Syntax for Switch<S> {
+    type Value = Switch<S::Value>;
+
+    fn expected() -> String {
+        format!("`true`, `false`, {}", S::expected())
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
+        match node.kind {
+            Kind::Bool(true) => Ok(Switch::On),
+            Kind::Bool(false) => Ok(Switch::Off),
+            _ => S::read(node, reader).map(Switch::With),
+        }
+    }
+}
+
+/// Declares the syntax of types that parse themselves from text.
+macro_rules! parsed {
+    ($($value:ty: $expected:literal, $parse:expr;)+) => {$(
+        impl Syntax for $value {
+            type Value = Self;
+
+            fn expected() -> String {
+                $expected.into()
+            }
+
+            fn read(node: &Node, _: &mut Reader) -> Result<Self> {
+                $parse(node.text().ok_or_else(|| Self::mismatch(node))?)
+            }
+        }
+    )+};
+}
+
+parsed! {
+    crate::color::Scheme: "the name of a colour scheme", scheme;
+    crate::scene::Paint: "a colour", super::css::paint;
+    crate::shape::Curve: "the name of a curve", Self::parse;
+    crate::shape::MarkerKind: "the name of a marker", Self::parse;
+    crate::source::ColumnType: "the name of a type", Self::parse;
+    crate::source::Format: "the name of a file format", Self::parse;
+    crate::text::Overflow: "`clip` or `ellipsis`, alone or with `-start`, `-middle` or `-end`", Self::parse;
+}
+
+fn scheme(name: &str) -> Result<crate::color::Scheme> {
+    use crate::color::Scheme;
+    Scheme::named(name)
+        .ok_or_else(|| Diagnostic::error(format!("unknown scheme `{name}`")).suggesting(name, Scheme::names()))
+}
+
+impl Syntax for crate::ticks::Interval {
+    type Value = Self;
+
+    fn expected() -> String {
+        "a step such as `10` or `3 months`".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        node.text().map_or_else(|| Self::number(Positive::read(node, reader)?), Self::parse)
+    }
+}
