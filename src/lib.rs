@@ -40,3 +40,8 @@ pub use figure::{Figure, Format};
 pub use limits::Limits;
 pub use render::{Renderer, Spec};
 pub use source::{FileLoader, Input, Loader};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct ExamplesInTheManual;

@@ -76,6 +76,8 @@ pub(crate) enum Property {
     Translate(Point),
     /// Degrees clockwise, applied before the node's translation.
     Rotate(f64),
+    /// Negates one coordinate, before the node's rotation.
+    Mirror(Dim),
     /// Draw only inside this path, which is in the node's own coordinates.
     Clip(Arc<Path>),
     MarkerStart(Arc<Marker>),

@@ -11,7 +11,7 @@ mod levels;
 
 use std::borrow::Cow;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, count};
 
 pub(crate) use blur::blur_pixels;
 pub use contour::{Contour, ContourOptions, Polygon};
@@ -42,7 +42,7 @@ impl<'a> Grid<'a> {
         if cells == values as u128 {
             return Ok(());
         }
-        Err(Diagnostic::error(format!("a {width} × {height} grid needs {cells} values, but there are {values}"))
+        Err(Diagnostic::error(format!("the grid has {}, but {width} × {height} needs {cells}", count(values, "value")))
             .with_hint("check `width` and `height`, and write `null` for a cell with no value"))
     }
 

@@ -11,8 +11,7 @@ use crate::spec::{AxisPlace, GridLines, PlotSpec, ScaleName, ScaleOptions, Setti
 use crate::table::Value;
 
 const TICK_SIZE: f64 = 6.0;
-/// From the frame to a tick's label.
-const LABEL_DISTANCE: f64 = 9.0;
+const TICK_PADDING: f64 = 3.0;
 const TICK_SPACING: [f64; 2] = [80.0, 35.0];
 const GRID_OPACITY: f64 = 0.1;
 
@@ -152,8 +151,9 @@ impl<'s> Axis<'s> {
         let rotate = guide.tick_rotate.unwrap_or(0.0);
         let (anchor, line_anchor, is_slanted) = label_anchors(side, rotate);
         let slant = if is_slanted { 4.0 * libm::cos(rotate.to_radians()) } else { 0.0 };
-        let distance =
-            self.tick_size() + guide.tick_padding.unwrap_or((LABEL_DISTANCE - self.tick_size()).max(0.0) + slant);
+        // Without ticks, labels stay where they would be with them.
+        let padding = if self.tick_size() == 0.0 { TICK_SIZE + TICK_PADDING } else { TICK_PADDING };
+        let distance = self.tick_size() + guide.tick_padding.unwrap_or(padding + slant);
         let across = frame.edge(side) + distance * side.outward() + CRISP;
         let labelled = ticks.iter().filter(|(_, label)| !label.is_empty());
         let labels = labelled.map(|&(pixel, label)| {

@@ -77,14 +77,13 @@ impl Contours<'_> {
             Some(kind) if kind.is_log() && is_colored => Spacing::Log,
             _ => Spacing::Linear,
         };
+        let samples = input.channels.values(Key::Value).and_then(Column::numbers);
         let default = || interval.value().map_or(Thresholds::Rule(Rule::Sturges), Thresholds::Every);
         let levels = match thresholds.get() {
-            Some(given) => {
-                levels::choose(given, grids, spacing, cx.formulas.limits).map_err(|error| thresholds.blame(error))
-            }
-            None => {
-                levels::choose(&default(), grids, spacing, cx.formulas.limits).map_err(|error| interval.blame(error))
-            }
+            Some(given) => levels::choose(given, grids, samples, spacing, cx.formulas.limits)
+                .map_err(|error| thresholds.blame(error)),
+            None => levels::choose(&default(), grids, samples, spacing, cx.formulas.limits)
+                .map_err(|error| interval.blame(error)),
         }?;
         if let Some(constant) = constant_value(grids) {
             let message =

@@ -108,24 +108,12 @@ impl<'s> Field<'s> for Densities<'s> {
         let facets = self.estimate(input, cx)?;
         let levels = self.levels(&facets, cx).map_err(|error| self.options.thresholds.blame(error))?;
         let per_pixel: Vec<f64> = levels.iter().map(|level| level / UNIT_AREA).collect();
-        let (mut paths, mut first_rows, mut densities) = (Vec::new(), Vec::new(), Vec::new());
-        for facet in &facets {
-            let mut regions = Vec::new();
-            for series in facet {
-                let contours = series.field.contours(&per_pixel).into_iter().zip(&levels);
-                regions.extend(
-                    contours
-                        .map(|(contour, &level)| (level, series.first_row, regions::outline(&contour, |point| point))),
-                );
-            }
-            // The dense parts of one series lie over the sparse parts of all others.
-            if is_filled_by_level(input) {
-                regions.sort_by(|a, b| a.0.total_cmp(&b.0));
-            }
-            densities.extend(regions.iter().map(|region| region.0));
-            first_rows.extend(regions.iter().map(|region| region.1));
-            paths.push(regions.into_iter().map(|region| region.2).collect());
-        }
+        let outlines = |series: &Series| {
+            series.field.contours(&per_pixel).into_iter().map(|contour| regions::outline(&contour, |point| point))
+        };
+        let paths = facets.iter().map(|facet| facet.iter().flat_map(outlines).collect()).collect();
+        let rows = facets.iter().flatten().flat_map(|series| levels.iter().map(|&level| (series.first_row, level)));
+        let (first_rows, densities): (Vec<usize>, Vec<f64>) = rows.unzip();
 
         let first_rows = Rows::Picked(first_rows);
         let level = Channel { label: Some("Density".into()), ..unscaled(densities.into(), input.spec.span) };
@@ -154,8 +142,4 @@ impl<'s> Field<'s> for Densities<'s> {
         }
         regions::drawing(paths, binder)
     }
-}
-
-fn is_filled_by_level(input: &Input) -> bool {
-    input.spec.common.style.fill.peek().is_some_and(is_level)
 }

@@ -15,8 +15,14 @@ pub(super) enum Spacing {
 }
 
 /// The levels for the grids of all facets together. Automatic ones start at or below the least value, so that filled
-/// contours cover everything.
-pub(super) fn choose(thresholds: &Thresholds, grids: &[&[f64]], spacing: Spacing, limits: &Limits) -> Result<Vec<f64>> {
+/// contours cover everything. A rule goes by the `samples`, if the grids were made from any.
+pub(super) fn choose(
+    thresholds: &Thresholds,
+    grids: &[&[f64]],
+    samples: Option<&[f64]>,
+    spacing: Spacing,
+    limits: &Limits,
+) -> Result<Vec<f64>> {
     if let Thresholds::At(levels) = thresholds {
         return limits.check(Limit::Levels, levels.len() as f64).map(|()| levels.clone());
     }
@@ -26,7 +32,7 @@ pub(super) fn choose(thresholds: &Thresholds, grids: &[&[f64]], spacing: Spacing
     let Some([least, most]) = joined(grids) else { return Ok(Vec::new()) };
     let count = match thresholds {
         Thresholds::Every(interval) => return every(*interval, least, most, limits),
-        Thresholds::Rule(rule) => by_rule(*rule, grids),
+        Thresholds::Rule(rule) => samples.map_or_else(|| by_rule(*rule, grids), |samples| rule.count(samples)),
         Thresholds::Count(count) => *count,
         Thresholds::At(levels) => levels.len() as f64,
     };
@@ -83,7 +89,7 @@ mod tests {
     use super::*;
 
     fn levels(thresholds: Thresholds, values: &[f64], spacing: Spacing) -> Vec<f64> {
-        choose(&thresholds, &[values], spacing, &Limits::default()).unwrap()
+        choose(&thresholds, &[values], None, spacing, &Limits::default()).unwrap()
     }
 
     #[test]

@@ -5,13 +5,12 @@ use std::sync::Arc;
 use super::bind::{Binder, unscaled, within};
 use super::sampler::{GridDefaults, Sampler, Values};
 use super::style::{OPACITIES, constant_paint};
-use super::window::Window;
+use super::window::{Cells, Window};
 use super::{Brush, Channel, Context, Drawing, Field, Input, Key, Painter, PerFacet, Rows, View, placeholder};
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid::blur_pixels;
-use crate::parallel;
-use crate::scene::{Bitmap, Content, Dim, Node, Paint, Property};
+use crate::scene::{Bitmap, Content, Dim, Node, Paint, Property, Rect};
 use crate::spec::{ChannelSpec, RasterOptions, ScaleName};
 
 const DEFAULTS: GridDefaults = GridDefaults { pixel_size: 1.0, method: "none" };
@@ -183,40 +182,34 @@ impl Images {
         Ok(Some(pixels).filter(|pixels| pixels.iter().any(|pixel| pixel[3] > 0)))
     }
 
-    /// Lays cells out from the top left.
+    /// The cells as even pixels, in the grid's order.
     fn bitmap(&self, mut cells: Vec<[u8; 4]>) -> Bitmap {
-        let [grid_width, grid_height] = self.window.size();
+        let [width, height] = self.window.size();
         if self.blur > 0.0 {
-            blur_pixels(&mut cells, grid_width, grid_height, self.blur);
+            blur_pixels(&mut cells, width, height, self.blur);
         }
-        let [columns, rows] = Dim::BOTH.map(|dim| self.window.0[dim].shown());
-        let (width, height) = (columns.len(), rows.len());
-        if columns.iter().copied().eq(0..grid_width) {
-            if rows.iter().copied().eq(0..grid_height) {
-                return Bitmap { width, height, pixels: cells };
-            } else if rows.iter().copied().eq((0..grid_height).rev()) {
-                let (upper, lower) = cells.split_at_mut(height / 2 * width);
-                upper.chunks_mut(width).zip(lower.rchunks_mut(width)).for_each(|(a, b)| a.swap_with_slice(b));
-                return Bitmap { width, height, pixels: cells };
-            }
+        if self.window.0.iter().all(Cells::is_even) {
+            return Bitmap { width, height, pixels: cells };
         }
-        let mut pixels = vec![[0; 4]; width * height];
-        parallel::for_each_chunk(&mut pixels, width, width * height, |row, line| {
-            let source = &cells[rows[row] * grid_width..];
-            line.iter_mut().zip(&columns).for_each(|(pixel, &column)| *pixel = source[column]);
-        });
-        Bitmap { width, height, pixels }
+        let [columns, rows] = self.window.0.each_ref().map(Cells::shown);
+        let pixels = rows.iter().flat_map(|row| columns.iter().map(move |column| row * width + column));
+        Bitmap { width: columns.len(), height: rows.len(), pixels: pixels.map(|cell| cells[cell]).collect() }
     }
 }
 
 impl Painter for Images {
     fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
-        let area = self.window.area();
+        let area = Rect::sized(self.window.0.each_ref().map(Cells::length));
         let Some(facet) = rows.iter().next().filter(|_| area.width > 0.0 && area.height > 0.0) else {
             return Ok(Vec::new());
         };
-        let image =
-            |cells| Node::new(Content::Image { area, bitmap: Arc::new(self.bitmap(cells)) }).with(view.style(facet));
+        let backwards = Dim::BOTH.into_iter().filter(|&dim| self.window.0[dim].ends[1] < self.window.0[dim].ends[0]);
+        let image = |cells| {
+            Node::new(Content::Image { area, bitmap: Arc::new(self.bitmap(cells)) })
+                .with([Property::Translate(self.window.pixel([0.0; 2]))])
+                .with(backwards.map(Property::Mirror))
+                .with(view.style(facet))
+        };
         Ok(self.colors(view, facet)?.map(image).into_iter().collect())
     }
 }

@@ -1,6 +1,6 @@
 //! Where the cells of a grid lie on the screen.
 
-use crate::scene::{Dim, Point, Rect};
+use crate::scene::{Dim, Point};
 
 /// A grid's cells in one direction.
 #[derive(Clone, Debug)]
@@ -32,6 +32,10 @@ impl Cells {
         Self { uneven: (!is_even).then_some(edges), ..even }
     }
 
+    pub fn is_even(&self) -> bool {
+        self.uneven.is_none()
+    }
+
     pub fn length(&self) -> f64 {
         (self.ends[1] - self.ends[0]).abs()
     }
@@ -56,7 +60,7 @@ impl Cells {
         if self.uneven.is_some() { (2.0 * self.length()).ceil() as usize } else { self.count }
     }
 
-    /// The cell that each column or row of the image shows, from the left or the top.
+    /// The cell that each column or row of the image shows.
     pub fn shown(&self) -> Vec<usize> {
         let (count, direction) = (self.resolution(), (self.ends[1] - self.ends[0]).signum());
         let cell = |index: usize| match &self.uneven {
@@ -66,18 +70,13 @@ impl Cells {
                 edges[1..self.count].partition_point(|edge| edge * direction <= pixel * direction)
             }
         };
-        (0..count).map(|index| cell(if direction < 0.0 { count - 1 - index } else { index })).collect()
+        (0..count).map(cell).collect()
     }
 }
 
 impl Window {
     pub fn size(&self) -> [usize; 2] {
         Dim::BOTH.map(|dim| self.0[dim].count)
-    }
-
-    pub fn area(&self) -> Rect {
-        let [from, to] = [0, 1].map(|end| Dim::BOTH.map(|dim| self.0[dim].ends[end]));
-        Rect::between(from, to)
     }
 
     pub fn pixel(&self, point: Point) -> Point {
@@ -92,7 +91,7 @@ mod tests {
     #[test]
     fn uneven_cells_cover_their_own_pixels() {
         let cells = Cells::between(vec![f64::NAN, 4.0, 1.0, 0.0]);
-        assert_eq!(cells.shown(), [2, 2, 1, 1, 1, 1, 1, 1]);
+        assert_eq!(cells.shown(), [1, 1, 1, 1, 1, 1, 2, 2]);
         assert_eq!(cells.pixel(1.5), 2.5);
     }
 }

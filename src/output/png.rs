@@ -93,6 +93,7 @@ impl usvg::FontResolver for EmbeddedFont {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::color::Color;
     use crate::output::samples::{decode, figure, group, label, rect, render};
     use crate::output::svg;
     use crate::scene::Property::{self, *};

@@ -1,5 +1,6 @@
 //! Small scenes for tests, and their pixels.
 
+use crate::color::Color;
 use std::sync::Arc;
 
 use crate::limits::Limits;

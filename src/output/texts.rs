@@ -57,12 +57,14 @@ fn bounds(node: &Node, mut font: Font, mut anchor: Anchor) -> Option<Bounds> {
         Content::Text(text) => line_bounds(text, font, anchor).reduce(Bounds::union)?,
         _ => return None,
     };
-    let Placement { clip, degrees, offset } = Placement::of(&node.style)?;
-    let visible = match clip {
+    let placement = Placement::of(&node.style)?;
+    let visible = match placement.clip {
         Some(outline) => own.intersection(Bounds::around(outline.points.iter().copied())?)?,
         None => own,
     };
-    Some(visible.rotated(degrees)?.shifted(offset))
+    let mirrored =
+        Bounds::around([visible.min, visible.max].map(|corner| zip(corner, placement.signs(), |a, b| a * b)))?;
+    Some(mirrored.rotated(placement.degrees)?.shifted(placement.offset))
 }
 
 fn line_bounds(text: &Text, font: Font, anchor: Anchor) -> impl Iterator<Item = Bounds> {

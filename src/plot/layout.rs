@@ -66,6 +66,25 @@ impl Layout {
         Rect::between(corner(f64::min, 0), corner(f64::max, 1))
     }
 
+    /// A warning if set margins have visibly changed the aspect ratio.
+    pub fn check_aspect(&self, plot: &PlotSpec, extents: &Extents) -> Option<Diagnostic> {
+        const VISIBLE: f64 = 0.03;
+
+        let wanted = plot.height.peek().map_or_else(|| aspect_ratio(plot), |_| None)?;
+        let unit = |dim: Dim| {
+            let [start, end] = self.position[dim].as_ref()?.range.ends;
+            Some((end - start).abs() / extents.position[dim].as_ref()?.length())
+        };
+        let stretch = unit(Dim::X)? / (unit(Dim::Y)? * wanted);
+        let height = (self.size[1] + (stretch - 1.0) * (self.size[1] - self.margins.total(Dim::Y))).round();
+        let warning = Diagnostic::warning(format!(
+            "the margins put the aspect ratio off by {:.0}%",
+            (stretch - 1.0).abs() * 100.0
+        ))
+        .with_hint(format!("leave the margins unset, or replace `aspectRatio` with `height: {height}`"));
+        (stretch.is_normal() && (stretch - 1.0).abs() > VISIBLE).then(|| plot.aspect_ratio.blame(warning))
+    }
+
     pub fn canvas(&self) -> Canvas<'_> {
         let size = Dim::BOTH.map(|dim| self.frame.size()[dim] + self.margins.total(dim));
         Canvas { scales: self.position.each_ref().map(Option::as_ref), frame: self.frame, size }
@@ -75,18 +94,16 @@ impl Layout {
 /// Plot's automatic height, which is meant for the `usual` margins, plus whatever the real ones take beyond that.
 fn natural_height(plot: &PlotSpec, extents: &Extents, width: f64, usual: Sides, margins: Sides) -> Result<f64> {
     let extra = (margins.total(Dim::Y) - usual.total(Dim::Y)).max(0.0);
-    let aspect = match plot.aspect_ratio.value() {
-        None | Some(Switch::Off) => return Ok(height_by_lines(extents) + extra),
-        Some(Switch::On) => 1.0,
-        Some(Switch::With(aspect)) => aspect,
-    };
+    let Some(aspect) = aspect_ratio(plot) else { return Ok(height_by_lines(extents) + extra) };
     let [Some(x), Some(y)] = &extents.position else {
         return Err(plot.aspect_ratio.blame(Diagnostic::error("`aspectRatio` needs both an x and a y scale")));
     };
     let shares = extents.facet.each_ref().map(|extent| extent.as_ref().map_or(1.0, Extent::band_share));
-    let inner_width = shares[0] * (width - margins.total(Dim::X)) - x.insets.iter().sum::<f64>();
+    // As in Plot, margins that the spec sets count for nothing here. `check_aspect` warns when that shows.
+    let assumed = Sides::from_fn(|side| if plot.margins.at(side).is_some() { usual[side] } else { margins[side] });
+    let inner_width = shares[0] * (width - assumed.total(Dim::X)) - x.insets.iter().sum::<f64>();
     let inner_height = inner_width.max(0.0) * y.length() / (x.length() * aspect);
-    match (inner_height + y.insets.iter().sum::<f64>()) / shares[1] + margins.total(Dim::Y) {
+    match (inner_height + y.insets.iter().sum::<f64>()) / shares[1] + usual.total(Dim::Y) + extra {
         height if height > 1e7 && height.is_finite() => {
             let error = Diagnostic::error("at this aspect ratio the plot would be over 10 million pixels high");
             Err(plot.aspect_ratio.blame(
@@ -96,6 +113,14 @@ fn natural_height(plot: &PlotSpec, extents: &Extents, width: f64, usual: Sides, 
         height if height.is_finite() && inner_height > 0.0 => Ok(height),
         // A domain that is empty or a single value has no shape.
         _ => Ok(height_by_lines(extents) + extra),
+    }
+}
+
+fn aspect_ratio(plot: &PlotSpec) -> Option<f64> {
+    match plot.aspect_ratio.value()? {
+        Switch::Off => None,
+        Switch::On => Some(1.0),
+        Switch::With(aspect) => Some(aspect),
     }
 }
 

@@ -47,6 +47,7 @@ pub(crate) fn draw(base: &Path, loader: &dyn Loader, cx: &mut Context) -> Result
     let (facets, rows) = Facets::split(&extents.facet, &layers, limits)?;
     let axes = Axes::new(plot, &extents, font_size, limits)?;
     let layout = axes.fit(plot, &extents, &facets)?;
+    cx.warnings.extend(layout.check_aspect(plot, &extents));
     let drawings = place(layers, rows, &layout, &facets, cx)?;
     let palette = scales::palette(&drawings, cx)?;
 

@@ -68,6 +68,8 @@ impl<'s> Page<'s> {
         stack.bottom = top + extent.edge(Side::Bottom);
         if let Some(caption) = caption {
             stack.add(caption, self.indent, gap);
+        }
+        if stack.children.len() > 1 {
             stack.bottom += (gap / 2.0).round();
         }
         let page = Rect::between([extent.x, 0.0], [stack.right, stack.bottom]);

@@ -73,11 +73,6 @@ impl Curve {
         }))
     }
 
-    /// Whether the plot chooses. [`Self::trace`] then draws straight segments.
-    pub fn is_auto(self) -> bool {
-        self.0 == Kind::Auto
-    }
-
     /// Adds one unbroken run of finite points to `path`.
     ///
     /// A lone point becomes a closed subpath of no length, which round and square caps show.

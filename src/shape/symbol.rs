@@ -57,8 +57,6 @@ const WYE_ARM: [Point; 3] = [[1.0, 1.0 / SQRT_3], [1.0, 2.0 + 1.0 / SQRT_3], [-1
 const STAR_ARM: [Point; 2] = [[0.0, -1.0], [0.224_513_988_289_792_7, -0.309_016_994_374_947_4]];
 
 impl Symbol {
-    pub const NAMES: [&str; SYMBOLS.len()] = super::names(&SYMBOLS);
-
     /// The symbol scale's default range for filled dots.
     pub const FILLED: [Self; 7] =
         [Self::Circle, Self::Cross, Self::Diamond, Self::Square, Self::Star, Self::Triangle, Self::Wye];

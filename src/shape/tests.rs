@@ -107,7 +107,6 @@ fn tension_applies_to_three_families() {
 #[test]
 fn names_are_parsed_or_suggested() {
     assert_eq!(Curve::parse("auto"), Ok(Curve::default()));
-    assert!(Curve::default().is_auto() && !Curve::parse("linear").unwrap().is_auto());
     assert_eq!(Symbol::parse("Star"), Ok(Symbol::Star));
     assert_eq!(Curve::parse("natral").unwrap_err().hint(), Some("did you mean `natural`?"));
     assert_eq!(MarkerKind::parse("arow").unwrap_err().message(), "unknown marker `arow`");

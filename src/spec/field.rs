@@ -52,7 +52,7 @@ options! {
         thresholds: Thresholds,
         /// The step between levels.
         interval: Interval,
-        /// `false` follows the edges of cells. Default `true`.
+        /// `false` puts every vertex midway between two cells. Default `true`.
         smooth: bool,
     }
 }

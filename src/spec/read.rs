@@ -40,7 +40,7 @@ pub(crate) trait Options: Default {
 pub(crate) struct Key {
     pub name: String,
     #[cfg(test)]
-    pub about: (&'static str, &'static str, String),
+    pub about: super::reference::About,
 }
 
 /// The spelling in specs of a Rust field's name.
@@ -123,10 +123,17 @@ macro_rules! options {
 
         impl $crate::spec::read::Options for $name {
             fn keys() -> Vec<$crate::spec::read::Key> {
+                #[cfg(test)]
+                const SET_DOC: &str = concat!($($doc),*);
                 let own = vec![$($crate::spec::read::Key {
                     name: $crate::spec::read::camel_case(stringify!($field)).collect(),
                     #[cfg(test)]
-                    about: (stringify!($name), concat!($($help),+), <$syntax as $crate::spec::read::Syntax>::expected()),
+                    about: $crate::spec::reference::About {
+                        set: stringify!($name),
+                        set_doc: SET_DOC,
+                        doc: concat!($($help),+),
+                        expected: <$syntax as $crate::spec::read::Syntax>::expected(),
+                    },
                 }),*];
                 [own $(, <$set as $crate::spec::read::Options>::keys())*].into_iter().flatten().collect()
             }

@@ -1,1 +1,86 @@
+//! Writes the option reference from the declarations of the options, and checks that the manual has it.
 
+use std::fmt::Write;
+
+use super::read::{Key, Options};
+use super::{channel, data, field, mark, plot, scale, shapes};
+
+pub(crate) struct About {
+    /// The name of the struct that declares the option.
+    pub set: &'static str,
+    pub set_doc: &'static str,
+    pub doc: &'static str,
+    pub expected: String,
+}
+
+fn sections() -> Vec<(&'static str, Vec<Key>)> {
+    vec![
+        ("Plot", plot::PlotSpec::keys()),
+        ("Page style", plot::PageStyle::keys()),
+        ("Facet", plot::FacetOptions::keys()),
+        ("Scale", scale::ScaleOptions::keys()),
+        ("Axis", scale::GuideOptions::keys()),
+        ("Legend", scale::LegendOptions::keys()),
+        ("Source", data::SourceOptions::keys()),
+        ("Channel", channel::ChannelOptions::keys()),
+        ("Every mark", mark::MarkOptions::keys()),
+        ("Mark style", mark::StyleOptions::keys()),
+        ("raster", field::RasterOptions::keys()),
+        ("contour", field::ContourOptions::keys()),
+        ("density", field::DensityOptions::keys()),
+        ("frame", shapes::FrameOptions::keys()),
+        ("dot", shapes::DotOptions::keys()),
+        ("line", shapes::LineOptions::keys()),
+        ("text", shapes::TextOptions::keys()),
+        ("rect", shapes::RectOptions::keys()),
+        ("ruleX", shapes::RuleXOptions::keys()),
+        ("ruleY", shapes::RuleYOptions::keys()),
+        ("Grid", field::GridOptions::keys()),
+        ("Interpolation", field::Interpolation::keys()),
+        ("Random walk", field::WalkOptions::keys()),
+        ("Position", shapes::Position::keys()),
+        ("Margins", plot::Margins::keys()),
+        ("Insets", plot::Insets::keys()),
+        ("Corners", shapes::Corners::keys()),
+        ("Markers", shapes::Markers::keys()),
+    ]
+}
+
+fn link(title: &str) -> String {
+    format!("[{title}](#{})", title.to_lowercase().replace(' ', "-"))
+}
+
+fn markdown() -> Result<String, std::fmt::Error> {
+    let sections = sections();
+    let mut page = String::from("# Options\n\n<!-- Written by `UPDATE_SNAPSHOTS=1 cargo test`, from src/spec. -->\n\n");
+    writeln!(page, "Every key of a spec. [Writing specs](specs.md) explains how they work together.\n")?;
+    writeln!(page, "{}", sections.iter().map(|(title, _)| link(title)).collect::<Vec<_>>().join(" ·\n"))?;
+    for (title, keys) in &sections {
+        let own = &keys[0].about;
+        let mut included: Vec<&str> = keys.iter().map(|key| key.about.set).filter(|&set| set != own.set).collect();
+        included.dedup();
+        let title_of =
+            |set: &&str| sections.iter().find(|(_, keys)| keys[0].about.set == *set).map(|found| link(found.0));
+        let links: Vec<String> = included.iter().map(|set| title_of(set).expect("every set has a section")).collect();
+        let also = if links.is_empty() { String::new() } else { format!(" Also takes: {}.", links.join(", ")) };
+        writeln!(
+            page,
+            "\n## {title}\n\n{}{also}\n\n| Key | Value | Meaning |\n| --- | --- | --- |",
+            own.set_doc.trim()
+        )?;
+        for Key { name, about } in keys.iter().filter(|key| key.about.set == own.set) {
+            writeln!(page, "| `{name}` | {} | {} |", about.expected, about.doc.trim())?;
+        }
+    }
+    Ok(page)
+}
+
+#[test]
+fn the_manual_lists_every_option() {
+    let (path, expected) = (concat!(env!("CARGO_MANIFEST_DIR"), "/docs/options.md"), markdown().unwrap());
+    let is_current = std::fs::read_to_string(path).is_ok_and(|page| page.lines().eq(expected.lines()));
+    if !is_current && std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
+        std::fs::write(path, expected).unwrap();
+    }
+    assert!(is_current, "docs/options.md was out of date; `UPDATE_SNAPSHOTS=1 cargo test --lib manual` writes it");
+}

@@ -5,7 +5,7 @@ use super::css::{FontFamily, FontStyle, FontVariant, FontWeight, TextAnchor};
 use super::plot::Insets;
 use super::read::{Reader, Syntax, keywords, options};
 use super::tree::{Kind, Node};
-use super::value::{Length, Number, Offset, Positive};
+use super::value::{Fraction, Length, Positive};
 use crate::diagnostic::Result;
 use crate::scene::{LineAnchor, Side};
 use crate::shape::{Curve, MarkerKind};
@@ -125,10 +125,10 @@ options! {
     LineOptions + position: Position + markers: Markers {
         /// Splits rows into series. By default `fill` or `stroke` does; with `null` nothing does.
         z: ChannelSpec,
-        /// How points are joined, such as `step`, `basis`, `catmull-rom` or `monotone-x`.
+        /// How points are joined. By default with straight lines.
         curve: Curve,
         /// The tension of a `bundle`, `cardinal` or `catmull-rom` curve.
-        tension: Number,
+        tension: Fraction,
     }
 }
 
@@ -148,7 +148,7 @@ options! {
         /// Which side of the label is at its position.
         line_anchor: TextSide,
         /// The distance between lines, in ems. Default 1.
-        line_height: Offset,
+        line_height: Positive,
         /// Wraps lines at this width, in ems.
         line_width: Positive,
         /// Shortens lines to `lineWidth` and does not wrap them.

@@ -6,7 +6,7 @@ use super::expr::Expr;
 use super::read::{Reader, Syntax};
 use super::setting::Setting;
 use super::tree::{Kind, Node};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, alternatives};
 use crate::table::Value;
 
 /// No sensible length comes near this, and sums of such lengths stay exact.
@@ -198,7 +198,7 @@ impl<S: Syntax> Syntax for Switch<S> {
 
 /// Declares the syntax of types that parse themselves from text.
 macro_rules! parsed {
-    ($($value:ty: $expected:literal, $parse:expr;)+) => {$(
+    ($($value:ty: $expected:expr, $parse:expr;)+) => {$(
         impl Syntax for $value {
             type Value = Self;
 
@@ -216,7 +216,7 @@ macro_rules! parsed {
 parsed! {
     crate::color::Scheme: "the name of a colour scheme", scheme;
     crate::scene::Paint: "a colour", super::css::paint;
-    crate::shape::Curve: "the name of a curve", Self::parse;
+    crate::shape::Curve: alternatives(&Self::NAMES), Self::parse;
     crate::shape::MarkerKind: "the name of a marker", Self::parse;
     crate::source::ColumnType: "the name of a type", Self::parse;
     crate::source::Format: "the name of a file format", Self::parse;

@@ -169,8 +169,8 @@ fn is_true(value: f64) -> bool {
 }
 
 fn read(formula: &Formula, x: f64, y: f64) -> f64 {
-    let variables = formula.0.variables.iter().map(|variable| if variable.name == "x" { x } else { y });
-    match Reader(variables.collect()).run(&formula.0.body) {
+    let variables = formula.tree.variables.iter().map(|variable| if variable.name == "x" { x } else { y });
+    match Reader(variables.collect()).run(&formula.tree.body) {
         Break(Jump::Return(value)) if !value.is_nan() => value,
         _ => f64::NAN,
     }
@@ -184,8 +184,8 @@ fn batches_give_the_bits_of_a_plain_reading_with_any_instruction_set() {
     for seed in 0..500 {
         let text = Writer(Pcg32::new(seed, 1)).expand("let a = x, b = y, c = x * y; B B return a + b * c", 6, false);
         let formula = Formula::parse(&text, &limits).unwrap();
-        let inputs = inputs::by_name(&formula.0, &known).unwrap();
-        let program = compiler::compile(&formula.0, &inputs, &functions).unwrap();
+        let inputs = inputs::by_name(&formula, &known).unwrap();
+        let program = compiler::compile(&formula.tree, &inputs, &functions).unwrap();
         for level in [Level::new(), Level::baseline()] {
             let mut results = vec![0.0; xs.len() * ys.len()];
             machine::run(&program, &limits, level, 0, &mut results).unwrap();

@@ -81,7 +81,7 @@ impl Writer {
                 }
             }),
             Content::Circle { center: [x, y], radius } => self.shape("circle", style, placement, |xml| {
-                xml.numeric("cx", *x, 2).numeric("cy", *y, 2).numeric("r", *radius, 3);
+                xml.numeric("cx", *x, 3).numeric("cy", *y, 3).numeric("r", *radius, 3);
             }),
             Content::Image { area, bitmap } => self.shape("image", style, placement, |xml| {
                 write_area(xml, *area);
@@ -154,6 +154,9 @@ impl Writer {
             self.xml.key("transform").raw("translate(").numbers(&placement.offset, 3).raw(")");
             if placement.degrees != 0.0 {
                 self.xml.raw(" rotate(").number(placement.degrees, 3).raw(")");
+            }
+            if placement.mirrored != [false; 2] {
+                self.xml.raw(" scale(").numbers(&placement.signs(), 0).raw(")");
             }
             self.xml.raw("\"");
         }

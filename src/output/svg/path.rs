@@ -1,19 +1,19 @@
-//! Path data, to a hundredth of a pixel.
+//! Path data, to a thousandth of a pixel.
 //!
-//! Points are rounded to whole hundredths before their differences are taken, so relative steps add up exactly.
+//! Points are rounded to whole thousandths before their differences are taken, so relative steps add up exactly.
 
 use super::xml::{LARGEST, Xml};
 use crate::parallel;
 use crate::scene::{Path, Point, Verb};
 
-/// A point in hundredths of a pixel.
+/// A point in thousandths of a pixel.
 type Place = [i64; 2];
 
 /// Browsers add up steps in single precision. An absolute point this often keeps their error out of sight.
 const STEPS_BETWEEN_ANCHORS: u32 = 1024;
 
 /// A step longer than this would cost a browser the decimals of all that follow, so it is written as a point.
-const LONGEST_STEP: i64 = 1_000_000;
+const LONGEST_STEP: i64 = 10_000_000;
 
 const VERBS_PER_PIECE: usize = 1 << 15;
 
@@ -84,11 +84,11 @@ fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point]) {
 fn place([x, y]: Point) -> Option<Place> {
     // Adding 1.5 × 2⁵² leaves the nearest integer in the low bits, much faster than `round` without SSE4.
     const SHIFT: f64 = (3_u64 << 51) as f64;
-    let hundredths = |value: f64| (value * 100.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
+    let thousandths = |value: f64| (value * 1000.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
     if x.abs() <= LARGEST && y.abs() <= LARGEST {
-        Some([x, y].map(hundredths))
+        Some([x, y].map(thousandths))
     } else {
-        (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| hundredths(value.clamp(-LARGEST, LARGEST))))
+        (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| thousandths(value.clamp(-LARGEST, LARGEST))))
     }
 }
 
@@ -173,32 +173,34 @@ impl Pen<'_> {
     }
 
     #[inline(always)]
-    fn number(&mut self, hundredths: i64, follows_number: bool) {
-        let Some(short) = SHORT_NUMBERS.get(hundredths.unsigned_abs() as usize) else {
-            self.xml.raw(if follows_number && hundredths > 0 { " " } else { "" }).fixed(hundredths, 2);
+    fn number(&mut self, thousandths: i64, follows_number: bool) {
+        let Some(short) = SHORT_NUMBERS.get(thousandths.unsigned_abs() as usize) else {
+            self.xml.raw(if follows_number && thousandths > 0 { " " } else { "" }).fixed(thousandths, 3);
             return;
         };
         // A copy of fixed size, cut back afterwards, has no branch to mispredict.
-        let lead = usize::from(follows_number | (hundredths < 0));
-        let word = u64::from_le_bytes(*short) | u64::from(if hundredths < 0 { b'-' } else { b' ' });
+        let lead = usize::from(follows_number | (thousandths < 0));
+        let word = u64::from_le_bytes(*short) | u64::from(if thousandths < 0 { b'-' } else { b' ' });
         let end = self.xml.bytes.len() + lead + usize::from(short[7]);
         self.xml.bytes.extend_from_slice(&(word >> (8 - 8 * lead)).to_le_bytes());
         self.xml.bytes.truncate(end);
     }
 }
 
-/// "0", ".01" and so on to "9.99", each after a byte left free for its sign and with its length in the last byte.
-static SHORT_NUMBERS: [[u8; 8]; 1000] = {
-    let mut table = [[0; 8]; 1000];
+/// "0", ".001" and so on to "9.999", each after a byte left free for its sign and with its length in the last byte.
+static SHORT_NUMBERS: [[u8; 8]; 10_000] = {
+    const fn digit(n: usize) -> u8 {
+        b'0' + (n % 10) as u8
+    }
+    let mut table = [[0; 8]; 10_000];
     let mut n = 0;
     while n < table.len() {
-        let [units, tenths, hundredths] = [b'0' + (n / 100) as u8, b'0' + (n / 10 % 10) as u8, b'0' + (n % 10) as u8];
-        table[n] = match (units, tenths, hundredths) {
-            (_, b'0', b'0') => [0, units, 0, 0, 0, 0, 0, 1],
-            (b'0', _, b'0') => [0, b'.', tenths, 0, 0, 0, 0, 2],
-            (b'0', _, _) => [0, b'.', tenths, hundredths, 0, 0, 0, 3],
-            (_, _, b'0') => [0, units, b'.', tenths, 0, 0, 0, 3],
-            _ => [0, units, b'.', tenths, hundredths, 0, 0, 4],
+        let [units, first, second, third] = [digit(n / 1000), digit(n / 100), digit(n / 10), digit(n)];
+        let decimals = 3 - (n % 10 == 0) as u8 - (n % 100 == 0) as u8;
+        table[n] = match n {
+            _ if n % 1000 == 0 => [0, units, 0, 0, 0, 0, 0, 1],
+            ..1000 => [0, b'.', first, second, third, 0, 0, 1 + decimals],
+            _ => [0, units, b'.', first, second, third, 0, 2 + decimals],
         };
         n += 1;
     }
@@ -239,7 +241,7 @@ mod tests {
 
     #[test]
     fn uses_short_relative_commands() {
-        let ring = [[10.0, 20.0], [10.5, 19.75], [11.7, 39.75], [11.701, 39.75], [11.7, 30.0], [-3.0, 30.0]];
+        let ring = [[10.0, 20.0], [10.5, 19.75], [11.7, 39.75], [11.7001, 39.75], [11.7, 30.0], [-3.0, 30.0]];
         assert_eq!(data(|path| path.polygon(ring)), "M10 20l.5-.25 1.2 20v-9.75h-14.7z");
         let curve = |path: &mut Path| {
             path.move_to([1.0, 1.0]);
@@ -274,6 +276,6 @@ mod tests {
         let points: Vec<Point> = (0..150_000).map(|_| step()).collect();
         let read = vertices(&data(|path| points.chunks(7001).for_each(|run| path.polyline(run.iter().copied()))));
         assert_eq!(read.len(), points.len());
-        assert!(read.as_flattened().iter().zip(points.as_flattened()).all(|(a, b)| (a - b).abs() < 0.005_001));
+        assert!(read.as_flattened().iter().zip(points.as_flattened()).all(|(a, b)| (a - b).abs() < 0.000_501));
     }
 }

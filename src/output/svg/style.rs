@@ -76,6 +76,7 @@ fn attribute(xml: &mut Xml, property: &Property) {
         Property::MixBlendMode(_)
         | Property::Translate(_)
         | Property::Rotate(_)
+        | Property::Mirror(_)
         | Property::Clip(_)
         | Property::MarkerStart(_)
         | Property::MarkerMid(_)

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::SHAPES;
-use crate::diagnostic::{Diagnostic, Result, count};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::grid::Grid;
 use crate::limits::{Limit, Limits};
 use crate::source::cell::{Origin, Typing, Words, number};
 use crate::source::{ColumnType, Document, ReadOptions};
@@ -167,11 +168,7 @@ impl<'a> Rows<'a> {
             None => Err(Diagnostic::error(format!("the grid has no `{key}`")).with_hint(SHAPES)),
         };
         let (width, height) = (side(&keys.width, "width")?, side(&keys.height, "height")?);
-        if width * height != self.count as f64 {
-            let (found, needed) = (count(self.count, "value"), width * height);
-            return Err(Diagnostic::error(format!("the grid has {found}, but {width} × {height} needs {needed}"))
-                .with_hint("check `width` and `height`, and write `null` for a cell that has no value"));
-        }
+        Grid::check_size(width as usize, height as usize, self.count)?;
         Ok(Shape::Grid { width: width as usize, height: height as usize })
     }
 }
