@@ -1,0 +1,75 @@
+//! Scales against their closed forms.
+
+use crate::support::*;
+
+fn positions(scale: &str, values: &str) -> Vec<f64> {
+    numbers(&draw(&format!("{BARE}x: {scale}\nmarks: [{{mark: dot, x: {values}}}]")), "dot", "cx")
+}
+
+fn fills(scale: &str, values: &str) -> Vec<String> {
+    attributes(&draw(&format!("color: {scale}\nmarks: [{{mark: dot, fill: {values}}}]")), "dot", "fill")
+}
+
+#[test]
+fn continuous_positions() {
+    assert_eq!(positions("{}", "[1, 2, 5]"), [0.0, 25.0, 100.0]);
+    assert_eq!(positions("{type: log}", "[1, 10, 100]"), [0.0, 50.0, 100.0]);
+    assert_eq!(positions("{type: log}", "[-1, -10, -100]"), [100.0, 50.0, 0.0]);
+    assert_eq!(positions("{type: sqrt}", "[0, 1, 16]"), [0.0, 25.0, 100.0]);
+    assert_eq!(positions("{type: pow, exponent: 2}", "[0, 1, 2]"), [0.0, 25.0, 100.0]);
+    assert_eq!(positions("{type: symlog}", "[-3, 1, 3]"), [0.0, 75.0, 100.0]);
+    assert_eq!(positions("{}", "[2020-01-01, 2020-01-02, 2020-01-05]"), [0.0, 25.0, 100.0]);
+    assert_eq!(positions("{type: identity}", "[7, 30]"), [7.0, 30.0]);
+}
+
+#[test]
+fn options_of_continuous_positions() {
+    assert_eq!(positions("{zero: true, reverse: true}", "[1, 4]"), [75.0, 0.0]);
+    assert_eq!(positions("{nice: true}", "[0.3, 9.6]"), [3.0, 96.0]);
+    assert_eq!(positions("{domain: [0, 1], clamp: true, inset: 10}", "[-1, 0.5, 2]"), [10.0, 50.0, 90.0]);
+    assert_eq!(positions("{transform: {expr: d * d}}", "[0, 1, 2]"), [0.0, 25.0, 100.0]);
+    assert_eq!(positions("{type: linear, domain: [0, 1, 11], range: [0, 80, 100]}", "[0.5, 6]"), [40.0, 90.0]);
+    assert_eq!(positions("{round: true}", "[0, 1, 3]"), [0.0, 33.0, 100.0]);
+}
+
+#[test]
+fn categories_are_sorted_and_spaced() {
+    assert_eq!(positions("{}", "[b, a]"), [75.0, 25.0]);
+    assert_eq!(positions("{domain: [b, a], padding: 0}", "[b, c, a]"), [0.0, 100.0]);
+    assert_eq!(positions("{type: band, padding: 0, interval: 1}", "[1, 4]"), [12.5, 87.5]);
+}
+
+#[test]
+fn diverging_colours_meet_at_the_pivot() {
+    let range = "range: ['#f00', '#000', '#00f']";
+    assert_eq!(fills(&format!("{{type: diverging, {range}}}"), "[-1, 0, 5]"), ["#330000", "#000000", "#0000ff"]);
+    assert_eq!(fills(&format!("{{type: diverging, symmetric: false, {range}}}"), "[-1, 5]"), ["#ff0000", "#0000ff"]);
+    assert_eq!(
+        fills(&format!("{{type: diverging, symmetric: false, reverse: true, {range}}}"), "[1, 5]"),
+        ["#330000", "#ff0000"]
+    );
+    assert_eq!(fills(&format!("{{type: diverging-log, {range}}}"), "[0.1, 1e5]"), ["#330000", "#0000ff"]);
+    assert_eq!(fills(&format!("{{type: diverging-sqrt, pivot: 0, {range}}}"), "[-1, 25]"), ["#330000", "#0000ff"]);
+}
+
+#[test]
+fn stepped_colours() {
+    let [a, b, c] = ["#000001", "#000002", "#000003"];
+    let range = format!("range: ['{a}', '{b}', '{c}']");
+    assert_eq!(fills(&format!("{{type: threshold, domain: [0, 10], {range}}}"), "[-1, 0, 10]"), [a, b, c]);
+    assert_eq!(fills(&format!("{{type: threshold, domain: [0, 10], reverse: true, {range}}}"), "[-1, 10]"), [c, a]);
+    assert_eq!(fills(&format!("{{type: quantize, {range}}}"), "[0, 1, 2, 4, 9]"), [a, a, a, b, c]);
+    assert_eq!(fills(&format!("{{type: quantile, {range}}}"), "[0, 1, 2, 3, 4, 90]"), [a, a, b, b, c, c]);
+}
+
+#[test]
+fn colours_stand_for_themselves_and_others_can_be_unknown() {
+    assert_eq!(fills("{}", "[red, '#00f']"), ["#ff0000", "#0000ff"]);
+    assert_eq!(fills("{domain: [a], range: [red], unknown: blue}", "[a, b]"), ["#ff0000", "#0000ff"]);
+    draw_warned("color: {range: [red, white, blue]}\nmarks: [{mark: dot, fill: [1, 2, 3, 4]}]", "type: linear");
+}
+
+#[test]
+fn a_dot_has_an_area_in_proportion() {
+    assert_eq!(numbers(&draw("marks: [{mark: dot, r: [1, 1, 1, 0, 16]}]"), "dot", "r"), [12.0, 3.0, 3.0, 3.0]);
+}
