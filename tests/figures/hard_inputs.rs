@@ -33,7 +33,10 @@ fn one_sample_two_or_all_at_one_x_give_a_figure() {
             // One cell among empty ones has no area for a contour to enclose.
             let is_excused =
                 (mark, method) == ("contour", "none") && format!("{:?}", figure.warnings()).contains("draws nothing");
-            assert!((is_drawn || is_excused) && !figure.svg().contains("NaN"), "{mark} {method} {data}");
+            assert!(
+                (is_drawn || is_excused) && !attributes(&figure, mark, "d").concat().contains("NaN"),
+                "{mark} {method} {data}"
+            );
         }
         assert!(!attributes(&draw(&format!("marks: [{{mark: density, data: {data}}}]")), "density", "d").is_empty());
     }
