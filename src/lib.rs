@@ -13,10 +13,12 @@
 //! the interpolators, contours and densities for plain slices, with no plot.
 
 mod color;
+mod crs;
 mod diagnostic;
 mod figure;
 mod format;
 mod formula;
+mod geometry;
 pub mod grid;
 mod guide;
 mod limits;
@@ -25,6 +27,7 @@ mod memory;
 mod output;
 mod parallel;
 mod plot;
+mod projection;
 mod render;
 mod scale;
 mod scene;

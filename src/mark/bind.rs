@@ -66,7 +66,7 @@ impl<'b, 's> Binder<'b, 's> {
             (_, ChannelSource::Constant(value)) => unscaled(value.into(), spec.span),
             (_, ChannelSource::List(values)) => self.list(values, spec.span)?,
             (_, ChannelSource::Formula(expr)) => {
-                let no_data = Table { fields: Vec::new(), rows: 1, shape: Shape::Records };
+                let no_data = Table::new(Vec::new(), 1, Shape::Records);
                 let (table, cx) = (self.table.as_deref().unwrap_or(&no_data), &mut *self.cx);
                 let values = match table.rows {
                     0 if table.shape == Shape::Values => Vec::new().into(),

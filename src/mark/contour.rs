@@ -126,8 +126,7 @@ impl<'s> Field<'s> for Contours<'s> {
 
         let values = levels.repeat(grids.iter().flatten().count());
         let values = if is_time { Column::Date(Arc::new(values)) } else { values.into() };
-        let table =
-            Table { rows: values.len(), fields: vec![table::Field::new(LEVEL, values.clone())], shape: Shape::Values };
+        let table = Table::new(vec![table::Field::new(LEVEL, values.clone())], values.len(), Shape::Values);
         let label = input
             .channels
             .get(Key::Value)

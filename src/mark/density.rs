@@ -120,7 +120,7 @@ impl<'s> Field<'s> for Densities<'s> {
         let inherited = self.table.iter().flat_map(|table| &table.fields).filter(|field| field.name != LEVEL);
         let inherited = inherited.map(|field| table::Field { column: first_rows.of(&field.column), ..field.clone() });
         let fields = inherited.chain([table::Field::new(LEVEL, level.values.clone())]).collect();
-        let table = Table { fields, rows: first_rows.len(), shape: Shape::Records };
+        let table = Table::new(fields, first_rows.len(), Shape::Records);
         let mut binder = Binder::new(input.spec, Some(Arc::new(table)), cx);
         for (spec, channel) in self.painted.iter().filter_map(|&(spec, key)| Some((spec, input.channels.get(key)?))) {
             binder.derived.push((spec, Channel { values: first_rows.of(&channel.values), ..channel.clone() }));

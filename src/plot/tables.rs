@@ -103,6 +103,7 @@ fn read_options(source: &SourceOptions) -> Result<ReadOptions> {
         skip: source.skip.value(),
         header: source.header.value(),
         types: types.filter_map(|(name, kind)| Some((name.clone(), kind.get()?.clone()))).collect(),
+        ..ReadOptions::default()
     })
 }
 

@@ -16,7 +16,7 @@ use std::path::Path;
 pub(crate) use cell::date::iso as parse_date;
 pub(crate) use encoding::decode_text;
 pub use loader::{FileLoader, Input, Loader};
-pub(crate) use options::{ColumnType, Format, ReadOptions};
+pub(crate) use options::{ColumnType, Format, Mesh, ReadOptions, Region, Slice};
 
 use crate::diagnostic::{Diagnostic, Location, Result, Span};
 use crate::limits::Limits;

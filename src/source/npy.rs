@@ -34,7 +34,7 @@ pub(super) fn read(mut stream: Stream, options: &ReadOptions, limits: &Limits) -
     if let ('b', None, Column::Number(values)) = (header.kind, wanted, &field.column) {
         field.column = Column::Bool(Arc::clone(values));
     }
-    Ok(Table { fields: vec![field], rows, shape })
+    Ok(Table::new(vec![field], rows, shape))
 }
 
 struct Header {

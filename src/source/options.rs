@@ -19,6 +19,43 @@ pub(crate) struct ReadOptions {
     pub skip: Option<usize>,
     pub header: Option<bool>,
     pub types: Vec<(String, ColumnType)>,
+    /// The object of a TopoJSON file.
+    pub layer: Option<String>,
+    pub mesh: Option<Mesh>,
+    /// The variable of a NetCDF file, and its slice along each other dimension.
+    pub variable: Option<String>,
+    pub at: Vec<(String, Slice)>,
+    /// The band of a GeoTIFF, from 1.
+    pub band: Option<usize>,
+    pub region: Region,
+}
+
+/// Which borders of a TopoJSON object to take as lines, each once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mesh {
+    All,
+    /// Only those between two shapes.
+    Interior,
+}
+
+/// A place along a dimension.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Slice {
+    /// From 0, or back from the end if negative.
+    Index(i64),
+    /// Where the coordinate is this number, date or name.
+    Value(Value),
+}
+
+/// How much of a grid to read, in the formats that can read a part.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Region {
+    #[default]
+    Whole,
+    /// The whole, unless it has more cells than this and has axes: then only [`Place::unread`](crate::table::Place).
+    AtMost(usize),
+    /// These columns and rows, in blocks of `step` cells that each become one: their mean, or else their middle cell.
+    Part { ranges: [std::ops::Range<usize>; 2], step: [usize; 2], average: bool },
 }
 
 impl ReadOptions {

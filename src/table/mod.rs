@@ -2,10 +2,12 @@
 
 mod column;
 mod ops;
+mod place;
 mod value;
 
 pub(crate) use column::{Categories, Column};
 pub(crate) use ops::Identity;
+pub(crate) use place::{Coordinates, GridAxis, Place};
 pub(crate) use value::Value;
 
 use crate::diagnostic::{Diagnostic, Result, Severity};
@@ -16,12 +18,15 @@ pub(crate) struct Table {
     pub fields: Vec<Field>,
     pub rows: usize,
     pub shape: Shape,
+    pub place: Place,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Field {
     pub name: String,
     pub column: Column,
+    /// What the file calls the values, with their units.
+    pub label: Option<String>,
     /// What went wrong in reading this column. It is raised only if a mark uses the column.
     pub problem: Option<Diagnostic>,
 }
@@ -41,11 +46,15 @@ pub(crate) enum Shape {
 
 impl Field {
     pub fn new(name: &str, column: Column) -> Self {
-        Self { name: name.to_owned(), column, problem: None }
+        Self { name: name.to_owned(), column, label: None, problem: None }
     }
 }
 
 impl Table {
+    pub fn new(fields: Vec<Field>, rows: usize, shape: Shape) -> Self {
+        Self { fields, rows, shape, place: Place::default() }
+    }
+
     /// The field with exactly this name.
     pub fn field(&self, name: &str) -> Option<&Field> {
         self.fields.iter().find(|field| field.name == name)

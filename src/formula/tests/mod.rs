@@ -55,7 +55,7 @@ fn numbers(values: &[f64]) -> Column {
 
 fn table(shape: Shape, columns: Vec<(&str, Column)>) -> Table {
     let rows = columns[0].1.len();
-    Table { fields: columns.into_iter().map(|(name, column)| Field::new(name, column)).collect(), rows, shape }
+    Table::new(columns.into_iter().map(|(name, column)| Field::new(name, column)).collect(), rows, shape)
 }
 
 fn stations() -> Table {

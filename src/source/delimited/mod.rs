@@ -125,7 +125,7 @@ fn table(body: Body, sample: &Sample, names: &[String], shape: Shape, options: &
         fields.pop();
     }
     warn_of_totals(&mut fields, body.document);
-    Ok(Table { fields, rows, shape })
+    Ok(Table::new(fields, rows, shape))
 }
 
 fn matrix(body: Body, sample: &Sample, options: &ReadOptions) -> Result<Table> {
@@ -148,11 +148,7 @@ fn matrix(body: Body, sample: &Sample, options: &ReadOptions) -> Result<Table> {
         read = gather(Body { keeps_empty_rows: true, ..body }, &[Plan::Numbers])?;
     }
     let field = typed(read.columns.remove(0), "value", wanted, body.typing);
-    Ok(Table {
-        fields: vec![field],
-        rows: body.width * read.rows,
-        shape: Shape::Grid { width: body.width, height: read.rows },
-    })
+    Ok(Table::new(vec![field], body.width * read.rows, Shape::Grid { width: body.width, height: read.rows }))
 }
 
 /// Reads the columns by their plans, and then as words those that did not go as planned.

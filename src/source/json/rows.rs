@@ -146,7 +146,7 @@ impl<'a> Rows<'a> {
         let typing = Typing::new(self.origin, document, options);
         let columns = self.columns.into_iter().zip(&self.names).zip(types);
         let fields = columns.map(|((column, name), wanted)| column.into_field(name, self.count, wanted, &typing));
-        Ok(Table { fields: fields.collect(), rows: self.count, shape })
+        Ok(Table::new(fields.collect(), self.count, shape))
     }
 
     fn grid_shape(&self, keys: &GridKeys) -> Result<Shape> {

@@ -1,0 +1,1 @@
+//! Map projections: formulas, and the stages that they share.

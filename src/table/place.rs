@@ -1,0 +1,36 @@
+//! What a source says about where its data lies.
+
+use std::sync::Arc;
+
+use super::Column;
+use crate::geometry::Geometry;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Place {
+    /// The reference system of all coordinates: an `EPSG:` code, a PROJ string or WKT.
+    pub crs: Option<String>,
+    /// The shape of each row.
+    pub geometries: Option<Arc<Vec<Geometry>>>,
+    /// Where the cells of a grid are.
+    pub cells: Option<Coordinates>,
+    /// The x and y axes of a large grid whose values have not been read. The table is one empty cell that covers it.
+    pub unread: Option<[GridAxis; 2]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Coordinates {
+    /// The x of each column and the y of each row.
+    Axes([GridAxis; 2]),
+    /// The x and y of each cell's centre, row after row. NaN where a cell has no place.
+    PerCell([Arc<Vec<f64>>; 2]),
+}
+
+/// Numbers or dates that rise or fall steadily, though perhaps not evenly.
+#[derive(Clone, Debug)]
+pub(crate) struct GridAxis {
+    /// Where the values stand.
+    pub centers: Column,
+    /// One more than there are centres.
+    pub edges: Column,
+    pub label: Option<String>,
+}
