@@ -7,6 +7,7 @@ mod json;
 mod loader;
 mod npy;
 mod options;
+mod region;
 mod stream;
 #[cfg(test)]
 mod tests;

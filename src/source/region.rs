@@ -1,0 +1,170 @@
+//! Reading a part of a grid, or a coarser copy of it, without holding the whole.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Region;
+use crate::diagnostic::Result;
+use crate::limits::{Limit, Limits};
+use crate::memory;
+use crate::table::{Column, Coordinates, Field, GridAxis, Shape, Table};
+
+/// The stand-in for a grid that is too large to read whole: one empty cell that covers it.
+pub(super) fn unread(axes: [GridAxis; 2], label: Option<String>) -> Table {
+    let covering = axes.each_ref().map(|axis| {
+        let count = axis.centers.len();
+        Blocks { range: 0..count, step: count.max(1) }.axis(axis, true)
+    });
+    let mut table = grid(vec![f64::NAN], [1, 1], label);
+    table.place.cells = Some(Coordinates::Axes(covering));
+    table.place.unread = Some(axes);
+    table
+}
+
+/// The table of a grid's values, which has no place yet.
+pub(super) fn grid(values: Vec<f64>, [width, height]: [usize; 2], label: Option<String>) -> Table {
+    let field = Field { label, ..Field::new("value", Column::Number(Arc::new(values))) };
+    Table::new(vec![field], width * height, Shape::Grid { width, height })
+}
+
+/// Gathers the cells of a [`Region`]. Each is added once at most, and one that is never added is missing.
+pub(super) struct Reducer {
+    blocks: [Blocks; 2],
+    /// For each block, its sum when averaging, or else its middle cell.
+    values: Vec<f64>,
+    /// When averaging, the cells in each sum.
+    counts: Option<Vec<u32>>,
+}
+
+impl Reducer {
+    /// For a grid of `size` columns and rows. A range that misses the grid is moved to its nearest cell.
+    pub fn new(region: &Region, size: [usize; 2], limits: &Limits) -> Result<Self> {
+        let (ranges, step, average) = match region {
+            Region::Whole | Region::AtMost(_) => (size.map(|length| 0..length), [1, 1], false),
+            Region::Part { ranges, step, average } => (ranges.clone(), *step, *average),
+        };
+        let blocks = [0, 1].map(|axis| Blocks::within(&ranges[axis], step[axis], size[axis]));
+        limits.check(Limit::DataBytes, blocks[0].count() as f64 * blocks[1].count() as f64 * 8.0)?;
+        let cells = blocks[0].count() * blocks[1].count();
+        let counts = (average && blocks.iter().any(|blocks| blocks.step > 1)).then(|| memory::zeroed(cells));
+        let mut values = memory::zeroed(cells);
+        if counts.is_none() {
+            values.fill(f64::NAN);
+        }
+        Ok(Self { blocks, values, counts })
+    }
+
+    /// The columns and the rows that are wanted.
+    pub fn ranges(&self) -> [Range<usize>; 2] {
+        self.blocks.each_ref().map(|blocks| blocks.range.clone())
+    }
+
+    /// Whether anything in this row of the source is used.
+    pub fn wants_row(&self, row: usize) -> bool {
+        let rows = &self.blocks[1];
+        rows.range.contains(&row) && (self.counts.is_some() || rows.middle(rows.holding(row)) == row)
+    }
+
+    /// Takes a run of one row of the source that starts at `column`. What lies outside the region is passed over.
+    pub fn add(&mut self, column: usize, row: usize, values: &[f64]) {
+        let [columns, rows] = &self.blocks;
+        let run = column.max(columns.range.start)..(column + values.len()).min(columns.range.end);
+        if run.is_empty() || !self.wants_row(row) {
+            return;
+        }
+        let values = &values[run.start - column..run.end - column];
+        let blocks = columns.holding(run.start)..columns.holding(run.end - 1) + 1;
+        let first = rows.holding(row) * columns.count() + blocks.start;
+        let targets = &mut self.values[first..first + blocks.len()];
+        if let Some(counts) = &mut self.counts {
+            let (head, rest) = values.split_at(columns.cells(blocks.start).end.min(run.end) - run.start);
+            let pieces = std::iter::once(head).chain(rest.chunks(columns.step));
+            for ((sum, count), piece) in targets.iter_mut().zip(&mut counts[first..]).zip(pieces) {
+                let present = piece.iter().filter(|value| !value.is_nan());
+                (*sum, *count) = present.fold((*sum, *count), |(sum, n), value| (sum + value, n.saturating_add(1)));
+            }
+        } else if columns.step == 1 {
+            targets.copy_from_slice(values);
+        } else {
+            for (target, middle) in targets.iter_mut().zip(blocks.map(|block| columns.middle(block))) {
+                if run.contains(&middle) {
+                    *target = values[middle - run.start];
+                }
+            }
+        }
+    }
+
+    /// The axes of the result, from those of the `full` grid.
+    pub fn axes(&self, full: &[GridAxis; 2]) -> [GridAxis; 2] {
+        [0, 1].map(|axis| self.blocks[axis].axis(&full[axis], self.counts.is_some()))
+    }
+
+    /// The values, row after row, and their columns and rows. A block that is mostly missing has no mean.
+    pub fn finish(mut self) -> (Vec<f64>, [usize; 2]) {
+        let [columns, rows] = &self.blocks;
+        let width = columns.count().max(1);
+        for (row, counts) in self.counts.iter().flat_map(|counts| counts.chunks(width)).enumerate() {
+            for (column, (value, &count)) in self.values[row * width..].iter_mut().zip(counts).enumerate() {
+                let cells = columns.cells(column).len() as f64 * rows.cells(row).len() as f64;
+                *value = if 2.0 * f64::from(count) < cells { f64::NAN } else { *value / f64::from(count) };
+            }
+        }
+        (self.values, [columns.count(), rows.count()])
+    }
+}
+
+/// A range along one axis, in blocks of `step` cells. The last may be shorter.
+struct Blocks {
+    range: Range<usize>,
+    step: usize,
+}
+
+impl Blocks {
+    fn within(range: &Range<usize>, step: usize, length: usize) -> Self {
+        let start = range.start.min(length.saturating_sub(1));
+        let range = start..range.end.max(start + 1).min(length);
+        Self { step: step.min(range.len()).max(1), range }
+    }
+
+    fn count(&self) -> usize {
+        self.range.len().div_ceil(self.step)
+    }
+
+    fn holding(&self, cell: usize) -> usize {
+        (cell - self.range.start) / self.step
+    }
+
+    fn cells(&self, block: usize) -> Range<usize> {
+        let start = self.range.start + block * self.step;
+        start..(start + self.step).min(self.range.end)
+    }
+
+    fn middle(&self, block: usize) -> usize {
+        let cells = self.cells(block);
+        cells.start + cells.len() / 2
+    }
+
+    /// A mean stands at the mean of its cells' centres, and a middle cell stays where it was.
+    fn axis(&self, full: &GridAxis, average: bool) -> GridAxis {
+        let blocks = || 0..self.count();
+        let center = |centers: &[f64], block| match &centers[self.cells(block)] {
+            cells if average => cells.iter().sum::<f64>() / cells.len() as f64,
+            _ => centers[self.middle(block)],
+        };
+        let bounds = || blocks().map(|block| self.cells(block).start).chain([self.range.end]);
+        GridAxis {
+            centers: derived(&full.centers, |centers| blocks().map(|block| center(centers, block)).collect()),
+            edges: derived(&full.edges, |edges| bounds().map(|cell| edges[cell]).collect()),
+            label: full.label.clone(),
+        }
+    }
+}
+
+/// Other numbers or dates, made from those of an axis.
+fn derived(column: &Column, f: impl FnOnce(&[f64]) -> Vec<f64>) -> Column {
+    match column {
+        Column::Date(dates) => Column::Date(Arc::new(f(dates))),
+        Column::Number(numbers) | Column::Bool(numbers) => Column::Number(Arc::new(f(numbers))),
+        Column::Text(_) => unreachable!("an axis holds numbers or dates"),
+    }
+}
