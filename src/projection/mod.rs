@@ -1,1 +1,3 @@
 //! Map projections: formulas, and the stages that they share.
+
+mod formulas;
