@@ -8,6 +8,9 @@ mod loader;
 mod npy;
 mod options;
 mod region;
+mod png;
+mod geotiff;
+mod asc;
 mod stream;
 #[cfg(test)]
 mod tests;

@@ -172,7 +172,7 @@ fn convert<const SIZE: usize>(
 }
 
 /// IEEE 754 binary16: a sign, five bits of exponent and ten of fraction.
-fn half_float(bits: u16) -> f64 {
+pub(super) fn half_float(bits: u16) -> f64 {
     let fraction = f64::from(bits & 0x3ff);
     let magnitude = match (bits >> 10) & 0x1f {
         0 => libm::scalbn(fraction, -24),

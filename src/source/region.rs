@@ -27,6 +27,28 @@ pub(super) fn grid(values: Vec<f64>, [width, height]: [usize; 2], label: Option<
     Table::new(vec![field], width * height, Shape::Grid { width, height })
 }
 
+/// Whether a grid with axes is to be left [`unread`].
+pub(super) fn is_too_large(region: &Region, [width, height]: [usize; 2]) -> bool {
+    matches!(*region, Region::AtMost(cells) if width.saturating_mul(height) > cells)
+}
+
+/// Whether `count` cells of a positive size `step` all have finite places that rounding keeps apart.
+pub(super) fn is_steady(start: f64, step: f64, count: usize) -> bool {
+    let farthest = start.abs() + step * count as f64;
+    farthest.is_finite() && step > 0.0 && step > farthest * 8.0 * f64::EPSILON
+}
+
+/// The axes of cells of one size, from the outer corner of the first.
+pub(super) fn even_axes(corner: [f64; 2], step: [f64; 2], size: [usize; 2], limits: &Limits) -> Result<[GridAxis; 2]> {
+    limits.check(Limit::DataBytes, (size[0] as f64 + size[1] as f64) * 8.0)?;
+    Ok([0, 1].map(|axis| {
+        let places = |count: usize, shift: f64| {
+            Column::Number(Arc::new((0..count).map(|cell| corner[axis] + (cell as f64 + shift) * step[axis]).collect()))
+        };
+        GridAxis { centers: places(size[axis], 0.5), edges: places(size[axis] + 1, 0.0), label: None }
+    }))
+}
+
 /// Gathers the cells of a [`Region`]. Each is added once at most, and one that is never added is missing.
 pub(super) struct Reducer {
     blocks: [Blocks; 2],
@@ -111,6 +133,15 @@ impl Reducer {
         }
         (self.values, [columns.count(), rows.count()])
     }
+
+    /// The result, placed by the axes of the `full` grid.
+    pub fn into_table(self, full: &[GridAxis; 2], label: Option<String>) -> Table {
+        let axes = self.axes(full);
+        let (values, size) = self.finish();
+        let mut table = grid(values, size, label);
+        table.place.cells = Some(Coordinates::Axes(axes));
+        table
+    }
 }
 
 /// A range along one axis, in blocks of `step` cells. The last may be shorter.
@@ -168,3 +199,6 @@ fn derived(column: &Column, f: impl FnOnce(&[f64]) -> Vec<f64>) -> Column {
         Column::Text(_) => unreachable!("an axis holds numbers or dates"),
     }
 }
+
+#[cfg(test)]
+pub(super) mod tests;
