@@ -1,30 +1,39 @@
 //! Readers of data files and inline data, one a format. Each gives a [`Table`].
 
+mod asc;
+mod builtin;
 mod cell;
 mod delimited;
 mod encoding;
+mod features;
+mod format;
+mod geotiff;
 mod json;
 mod loader;
 mod npy;
 mod options;
-mod region;
 mod png;
-mod geotiff;
-mod asc;
+mod region;
+mod sidecar;
 mod stream;
 #[cfg(test)]
 mod tests;
 
 use std::path::Path;
 
+pub(crate) use builtin::builtin;
 pub(crate) use cell::date::iso as parse_date;
 pub(crate) use encoding::decode_text;
+pub(crate) use format::Format;
 pub use loader::{FileLoader, Input, Loader};
-pub(crate) use options::{ColumnType, Format, Mesh, ReadOptions, Region, Slice};
+pub(crate) use options::{ColumnType, Mesh, ReadOptions, Region, Slice};
+pub(crate) use sidecar::companions;
 
 use crate::diagnostic::{Diagnostic, Location, Result, Span};
 use crate::limits::Limits;
 use crate::table::Table;
+use features::{geojson, shapefile, sniff, topojson};
+use sidecar::Sidecars;
 use stream::Stream;
 
 /// Reads a data file. Errors inside the file are located there; the caller gives the others a place.
@@ -35,25 +44,56 @@ pub(crate) fn read(
     limits: &Limits,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Table> {
-    let stream = Stream::open(path, loader, limits)?;
-    let name = stream.name.clone();
+    if options.format.is_none() {
+        Format::check_extension(path)?;
+    }
+    let stream = Stream::open(path, loader)?;
+    let (name, sidecars) = (stream.name.clone(), Sidecars { path, loader });
     let format = options.format.map_or_else(|| Format::detect(path, &stream.head), Ok)?;
-    if matches!(format, Format::Json | Format::JsonLines | Format::Npy) {
-        options.warn_of_text_keys(&format!("`{}` files", format.name()), warnings);
-    }
-    if format == Format::Npy {
-        return npy::read(stream, options, limits);
-    }
-    let text = stream.into_text(limits)?;
-    let document = Document { name: &name, text: &text };
+    let table = match format {
+        Format::Npy => npy::read(stream, options, limits),
+        Format::Shapefile => shapefile::read(stream, sidecars, options, limits, warnings),
+        Format::Zip => shapefile::read_zipped(stream, options, limits, warnings),
+        Format::GeoTiff => geotiff::read(stream.into_input(limits)?, &name, options, limits, warnings),
+        Format::NetCdf => Err(Diagnostic::error(format!("cannot read `{name}`: NetCDF files are not supported"))),
+        Format::Png => png::read(stream.into_input(limits)?, &name, options, limits, warnings),
+        Format::Asc => {
+            let mut table = asc::read(&stream.into_text(limits)?, &name, options, limits, warnings)?;
+            table.place.crs = sidecars.text("prj", limits)?;
+            Ok(table)
+        }
+        Format::Csv | Format::Tsv | Format::Xyz => {
+            let document = Document { name: &name, text: &stream.into_text(limits)? };
+            delimited::read(document, format, options, limits, warnings)
+        }
+        Format::Json | Format::JsonLines | Format::GeoJson | Format::TopoJson => {
+            let document = Document { name: &name, text: &stream.into_text(limits)? };
+            return read_json(document, format, options, limits, warnings);
+        }
+    }?;
+    options.warn_of_idle_keys(format, &format!("`{}` files", format.name()), warnings);
+    Ok(table)
+}
+
+/// Any kind of JSON is saved under the name of any other, so the content counts for more than the `presumed` format.
+fn read_json(
+    document: Document,
+    presumed: Format,
+    options: &ReadOptions,
+    limits: &Limits,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Table> {
+    let format = sniff::of_text(document.text).unwrap_or(presumed);
+    options.warn_of_idle_keys(format, &format!("`{}` files", format.name()), warnings);
     match format {
-        Format::Json => json::read(document, options, limits),
+        Format::GeoJson => geojson::read(document, options, limits),
+        Format::TopoJson => topojson::read(document, options, limits),
         Format::JsonLines => json::read_lines(document, options, limits),
-        _ => delimited::read(document, format, options, limits, warnings),
+        _ => json::read(document, options, limits),
     }
 }
 
-/// Reads a list or a grid that is written in a spec.
+/// Reads a list, a grid or shapes that are written in a spec.
 pub(crate) fn inline(
     value: &serde_json::Value,
     options: &ReadOptions,
@@ -62,8 +102,13 @@ pub(crate) fn inline(
     if options.format.is_some() {
         warnings.push(Diagnostic::warning("`type` has no effect on inline data").with_hint("remove it"));
     }
-    options.warn_of_text_keys("inline data", warnings);
-    json::inline(value, options)
+    let format = sniff::of_value(value).unwrap_or(Format::Json);
+    options.warn_of_idle_keys(format, "inline data", warnings);
+    match format {
+        Format::GeoJson => geojson::inline(value, options, &Limits::default()),
+        Format::TopoJson => topojson::inline(value, options, &Limits::default()),
+        _ => json::inline(value, options),
+    }
 }
 
 /// The text of a data file.

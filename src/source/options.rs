@@ -1,9 +1,7 @@
 //! The keys of a source mapping.
 
-use std::path::Path;
-
+use super::Format;
 use super::cell::date;
-use super::decode_text;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::table::{Value, position_of_name};
 
@@ -19,7 +17,7 @@ pub(crate) struct ReadOptions {
     pub skip: Option<usize>,
     pub header: Option<bool>,
     pub types: Vec<(String, ColumnType)>,
-    /// The object of a TopoJSON file.
+    /// The object of a TopoJSON file, or the shapefile of a zip archive.
     pub layer: Option<String>,
     pub mesh: Option<Mesh>,
     /// The variable of a NetCDF file, and its slice along each other dimension.
@@ -59,17 +57,27 @@ pub(crate) enum Region {
 }
 
 impl ReadOptions {
-    /// Warns of the keys that only delimited text can use.
-    pub(super) fn warn_of_text_keys(&self, source: &str, warnings: &mut Vec<Diagnostic>) {
+    /// Warns of the keys that `format` cannot use. The `source` is what to call the data.
+    pub(super) fn warn_of_idle_keys(&self, format: Format, source: &str, warnings: &mut Vec<Diagnostic>) {
+        use Format::*;
+        let text = (matches!(format, Csv | Tsv | Xyz), "delimited text, such as CSV");
+        let netcdf = (format == NetCdf, "NetCDF");
         let keys = [
-            ("delimiter", self.delimiter.is_some()),
-            ("decimal", self.decimal.is_some()),
-            ("skip", self.skip.is_some()),
-            ("header", self.header.is_some()),
+            ("delimiter", self.delimiter.is_some(), text),
+            ("decimal", self.decimal.is_some(), (text.0 || format == Asc, text.1)),
+            ("skip", self.skip.is_some(), text),
+            ("header", self.header.is_some(), text),
+            ("types", !self.types.is_empty(), (!matches!(format, GeoTiff | NetCdf | Asc | Png), "tables")),
+            ("layer", self.layer.is_some(), (matches!(format, TopoJson | Zip), "TopoJSON and zipped shapefiles")),
+            ("mesh", self.mesh.is_some(), (format == TopoJson, "TopoJSON")),
+            ("variable", self.variable.is_some(), netcdf),
+            ("at", !self.at.is_empty(), netcdf),
+            ("band", self.band.is_some(), (format == GeoTiff, "GeoTIFF")),
         ];
-        warnings.extend(keys.iter().filter(|(_, is_set)| *is_set).map(|(key, _)| {
+        let idle = keys.into_iter().filter(|&(_, is_set, (applies, _))| is_set && !applies);
+        warnings.extend(idle.map(|(key, _, (_, users))| {
             Diagnostic::warning(format!("`{key}` has no effect on {source}"))
-                .with_hint("it is for delimited text, such as CSV; remove it")
+                .with_hint(format!("it is for {users}; remove it"))
         }));
     }
 
@@ -85,76 +93,6 @@ impl ReadOptions {
             types[column] = Some(wanted);
         }
         Ok(types)
-    }
-}
-
-/// The format of a data file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    /// Delimited text, with any delimiter.
-    Csv,
-    /// Delimited text, most likely with tabs.
-    Tsv,
-    /// Delimited text whose lines are always rows of a table, never of a grid.
-    Xyz,
-    Json,
-    JsonLines,
-    Npy,
-}
-
-impl Format {
-    /// The values of `type`, which are also the extensions.
-    const NAMES: [(&str, Self); 7] = [
-        ("csv", Self::Csv),
-        ("tsv", Self::Tsv),
-        ("xyz", Self::Xyz),
-        ("json", Self::Json),
-        ("jsonl", Self::JsonLines),
-        ("ndjson", Self::JsonLines),
-        ("npy", Self::Npy),
-    ];
-
-    /// Extensions of formats that have no reader, and that must not be taken for delimited text.
-    const FOREIGN: [&str; 16] = [
-        "arrow", "asc", "feather", "h5", "html", "nc", "npz", "ods", "parquet", "png", "shp", "tif", "tiff", "xls",
-        "xlsx", "zip",
-    ];
-
-    pub fn parse(name: &str) -> Result<Self> {
-        Self::named(name).ok_or_else(|| {
-            Diagnostic::error(format!("unknown data format `{name}`"))
-                .suggesting(name, Self::NAMES.map(|(name, _)| name))
-        })
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        Self::NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, format)| format)
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|(_, format)| *format == self).map_or("", |(name, _)| name)
-    }
-
-    /// The format by the file's extension, or failing that by its first bytes.
-    pub(super) fn detect(path: &Path, head: &[u8]) -> Result<Self> {
-        let file = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let extension = file.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
-        if Self::FOREIGN.contains(&extension) {
-            return Err(Diagnostic::error(format!(
-                "cannot read `{}`: `.{extension}` files are not supported",
-                path.display()
-            ))
-            .with_hint("save the data as CSV, JSON or `.npy`, or set `type` if it is one of those"));
-        }
-        Ok(Self::named(extension).unwrap_or_else(|| {
-            if head.starts_with(super::npy::MAGIC) {
-                Self::Npy
-            } else if decode_text(head.to_vec()).trim_start().starts_with(['[', '{']) {
-                Self::Json
-            } else {
-                Self::Csv
-            }
-        }))
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::{Loader, encoding};
+use super::{Input, Loader, encoding};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::memory;
@@ -20,46 +20,78 @@ pub(super) struct Stream {
     pub head: Vec<u8>,
     /// The number of bytes, unless they are compressed.
     pub size: Option<u64>,
-    pub reader: Box<dyn Read>,
+    pub reader: Reader,
+}
+
+/// Reads from the first byte.
+pub(super) enum Reader {
+    Plain(Box<dyn Input>),
+    Inflating(Box<dyn Read>),
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Plain(input) => input.read(buffer),
+            Self::Inflating(reader) => reader.read(buffer),
+        }
+    }
 }
 
 impl Stream {
-    pub fn open(path: &Path, loader: &dyn Loader, limits: &Limits) -> Result<Self> {
+    pub fn open(path: &Path, loader: &dyn Loader) -> Result<Self> {
         let name = path.display().to_string();
         refuse_url(&name)?;
-        let stream = Self::decompressed(&name, path, loader).map_err(|error| unreadable(&name, &error))?;
-        limits.check(Limit::DataBytes, stream.size.unwrap_or(0) as f64)?;
-        Ok(stream)
+        loader.open(path).and_then(|input| Self::new(&name, input)).map_err(|error| unreadable(&name, &error))
     }
 
-    fn decompressed(name: &str, path: &Path, loader: &dyn Loader) -> io::Result<Self> {
-        let mut input = loader.open(path)?;
+    /// Opens a file that need not exist.
+    pub fn open_optional(path: &Path, loader: &dyn Loader) -> Result<Option<Self>> {
+        let name = path.display().to_string();
+        match loader.open(path).and_then(|input| Self::new(&name, input)) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            opened => opened.map(Some).map_err(|error| unreadable(&name, &error)),
+        }
+    }
+
+    fn new(name: &str, mut input: Box<dyn Input>) -> io::Result<Self> {
+        let name = name.to_owned();
+        let head = read_head(&mut input)?;
         let size = input.seek(SeekFrom::End(0))?;
         input.rewind()?;
-        let stream = Self::peeking(name, Box::new(input), Some(size))?;
-        if stream.head.starts_with(GZIP_MAGIC) {
-            return Self::peeking(name, Box::new(MultiGzDecoder::new(stream.reader)), None);
+        if !head.starts_with(GZIP_MAGIC) {
+            return Ok(Self { name, head, size: Some(size), reader: Reader::Plain(input) });
         }
-        Ok(stream)
+        let mut inflating = MultiGzDecoder::new(input);
+        let head = read_head(&mut inflating)?;
+        let reader = Reader::Inflating(Box::new(Cursor::new(head.clone()).chain(inflating)));
+        Ok(Self { name, head, size: None, reader })
     }
 
-    fn peeking(name: &str, mut reader: Box<dyn Read>, size: Option<u64>) -> io::Result<Self> {
-        let mut head = Vec::with_capacity(HEAD_BYTES as usize);
-        reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-        Ok(Self { name: name.to_owned(), reader: Box::new(Cursor::new(head.clone()).chain(reader)), head, size })
+    /// The file for a reader that seeks. Only a compressed one has to fit in memory.
+    pub fn into_input(self, limits: &Limits) -> Result<Box<dyn Input>> {
+        match self.reader {
+            Reader::Plain(input) => Ok(input),
+            Reader::Inflating(_) => Ok(Box::new(Cursor::new(self.into_bytes(limits)?))),
+        }
+    }
+
+    pub fn into_bytes(self, limits: &Limits) -> Result<Vec<u8>> {
+        limits.check(Limit::DataBytes, self.size.unwrap_or(0) as f64)?;
+        let bytes = read_all(self.reader, self.size, limits.data_bytes.saturating_add(1))
+            .map_err(|error| unreadable(&self.name, &error))?;
+        limits.check(Limit::DataBytes, bytes.len() as f64)?;
+        Ok(bytes)
     }
 
     /// All of the file as text that is not blank, with lines that end in LF or CRLF.
     pub fn into_text(self, limits: &Limits) -> Result<String> {
-        let Self { name, head, size, reader } = self;
-        if encoding::is_binary(&head) {
+        let name = self.name.clone();
+        if encoding::is_binary(&self.head) {
             return Err(Diagnostic::error(format!("`{name}` is not a text file"))
-                .with_hint("save the data as CSV, JSON or `.npy`, and check `type`"));
+                .with_hint("save the data in a format that is supported, such as CSV, and check `type`"));
         }
-        let bytes =
-            read_all(reader, size, limits.data_bytes.saturating_add(1)).map_err(|error| unreadable(&name, &error))?;
-        limits.check(Limit::DataBytes, bytes.len() as f64)?;
-        let text = encoding::with_line_feeds(encoding::decode_text(bytes));
+        let text = encoding::with_line_feeds(encoding::decode_text(self.into_bytes(limits)?));
         if text.trim_start().is_empty() {
             return Err(Diagnostic::error(format!("`{name}` is empty")).with_hint("check the step that wrote it"));
         }
@@ -67,11 +99,21 @@ impl Stream {
     }
 }
 
-fn read_all(reader: Box<dyn Read>, size: Option<u64>, most: u64) -> io::Result<Vec<u8>> {
+fn read_head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::with_capacity(HEAD_BYTES as usize);
+    reader.take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+fn read_all(reader: Reader, size: Option<u64>, most: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(size.unwrap_or(0) as usize)?;
     memory::prefer_huge_pages(bytes.spare_capacity_mut());
-    reader.take(most).read_to_end(&mut bytes)?;
+    // Through its own type a file fills memory that has not been zeroed.
+    match reader {
+        Reader::Plain(input) => input.take(most).read_to_end(&mut bytes)?,
+        Reader::Inflating(reader) => reader.take(most).read_to_end(&mut bytes)?,
+    };
     Ok(bytes)
 }
 
@@ -87,6 +129,9 @@ fn refuse_url(name: &str) -> Result<()> {
 }
 
 pub(super) fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+    if let Some(diagnostic) = error.get_ref().and_then(|inner| inner.downcast_ref::<Diagnostic>()) {
+        return diagnostic.clone();
+    }
     let because = |reason: &str| Diagnostic::error(format!("cannot read `{name}`: {reason}"));
     match error.kind() {
         ErrorKind::NotFound => because("there is no such file").with_hint("paths are relative to the spec's folder"),

@@ -6,17 +6,26 @@ use std::path::Path;
 use super::*;
 use crate::table::{Shape, Value};
 
-struct Memory(Vec<u8>);
+/// Files with their names.
+pub(super) struct Memory(pub Vec<(String, Vec<u8>)>);
 
 impl Loader for Memory {
-    fn open(&self, _: &Path) -> io::Result<Box<dyn Input>> {
-        Ok(Box::new(Cursor::new(self.0.clone())))
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Input>> {
+        let (_, bytes) = self.0.iter().find(|(name, _)| Path::new(name) == path).ok_or(io::ErrorKind::NotFound)?;
+        Ok(Box::new(Cursor::new(bytes.clone())))
+    }
+}
+
+impl Memory {
+    /// Reads the first file.
+    pub fn read(&self, options: &ReadOptions, limits: &Limits) -> Result<(Table, Vec<Diagnostic>)> {
+        let mut warnings = Vec::new();
+        Ok((read(Path::new(&self.0[0].0), options, self, limits, &mut warnings)?, warnings))
     }
 }
 
 fn read_within(name: &str, bytes: &[u8], options: &ReadOptions, limits: &Limits) -> Result<(Table, Vec<Diagnostic>)> {
-    let mut warnings = Vec::new();
-    Ok((read(Path::new(name), options, &Memory(bytes.to_vec()), limits, &mut warnings)?, warnings))
+    Memory(vec![(name.to_owned(), bytes.to_vec())]).read(options, limits)
 }
 
 pub(super) fn read_with(
@@ -71,7 +80,7 @@ pub(super) fn show(table: &Table) -> String {
     table.fields.iter().map(field).collect::<Vec<_>>().join("; ")
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -106,10 +115,23 @@ fn tells_the_format_by_extension_or_content_and_through_gzip() {
         assert_eq!(show(&table(&format!("a.{extension}.gz"), gzip(bytes))), "value: 1 2");
         assert_eq!(show(&table("a.dat", gzip(bytes))), "value: 1 2");
     }
-    assert!(fault("a.xlsx", "PK").message().contains("`.xlsx` files are not supported"));
     assert!(fault("a.csv", [1, 2, 3, 0, 0, 0, 4]).message().contains("not a text file"));
     assert!(fault("a.csv", " \n").message().contains("is empty"));
     assert!(fault("a.csv.gz", &gzip(b"x\n1\n2\n")[..20]).message().contains("cannot read `a.csv.gz`"));
+}
+
+#[test]
+fn names_the_formats_that_it_does_not_read() {
+    for (name, bytes, format) in [
+        ("a.xlsx", &b"PK\x03\x04"[..], "Excel"),
+        ("a.GPKG", b"SQLite format 3\0", "GeoPackage"),
+        ("a.kml.gz", b"", "KML"),
+        ("a.nc", b"\x0e\x03\x13\x01\0\0\0\0", "HDF4"),
+        ("gfs.f000", b"GRIB\0\0\0\x02", "GRIB"),
+    ] {
+        assert_eq!(fault(name, bytes).message(), format!("cannot read `{name}`: {format} files are not supported"));
+    }
+    assert_eq!(show(&table("a", "GRIB,PAR1\n1,2")), "GRIB: 1; PAR1: 2");
 }
 
 #[test]
@@ -161,6 +183,11 @@ fn warns_of_keys_that_do_not_apply() {
         "`skip` has no effect on inline data",
     ];
     assert_eq!(messages, expected);
+    let options = ReadOptions { mesh: Some(Mesh::All), band: Some(1), ..ReadOptions::default() };
+    let topology = r#"{"type": "Topology", "objects": {"a": {"type": null}}}"#;
+    for (text, expected) in [("a\n1", 2), (r#"{"type": "Sphere"}"#, 2), (topology, 1)] {
+        assert_eq!(read_with("a", text, &options).unwrap().1.len(), expected, "{text}");
+    }
 }
 
 #[test]

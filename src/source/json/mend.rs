@@ -5,7 +5,7 @@ const STAND_INS: [(&[u8], &[u8]); 3] =
     [(b"NaN", b"\"\" "), (b"Infinity", b"\"inf\"   "), (b"-Infinity", b"\"-inf\"   ")];
 
 /// The mended text, if there was anything to mend.
-pub(super) fn mend(text: &str) -> Option<String> {
+pub fn mend(text: &str) -> Option<String> {
     let mut bytes = text.as_bytes().to_vec();
     let (mut at, mut comma) = (0, None);
     while at < bytes.len() {
@@ -30,6 +30,8 @@ fn comment_length(rest: &[u8]) -> Option<usize> {
         [b'/', b'/', ..] | [b'#', ..] | [b'`', b'`', b'`', ..] => {
             Some(memchr::memchr(b'\n', rest).unwrap_or(rest.len()))
         }
+        // The record separator of GeoJSON text sequences.
+        [0x1e, ..] => Some(1),
         [b'/', b'*', inside @ ..] => Some(memchr::memmem::find(inside, b"*/").map_or(rest.len(), |length| length + 4)),
         _ => None,
     }

@@ -14,22 +14,24 @@ use super::{Document, ReadOptions};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
 use crate::table::{Shape, Table};
-use rows::Rows;
+pub(super) use mend::mend;
+pub(super) use rows::{Cell, Rows, offset_in};
 use visit::{Row, Top};
 
-const SHAPES: &str = "data is a list of objects, of lists or of plain values, or a grid `{width, height, values}`";
+const SHAPES: &str =
+    "data is a list of objects, of lists or of plain values, a grid `{width, height, values}`, or GeoJSON";
 
 pub(super) fn read(document: Document, options: &ReadOptions, limits: &Limits) -> Result<Table> {
     mending(document, |text| {
         let mut rows = Rows::new(Origin::Json, text, limits);
         let mut parser = Deserializer::from_str(text);
         if let Err(error) = Top(&mut rows).deserialize(&mut parser) {
-            return Err(rows.refusal.unwrap_or_else(|| located(&error, document, 0)));
+            return Err(rows.refusal.unwrap_or_else(|| located(&error, document, 0, SHAPES)));
         }
         match parser.end() {
             Ok(()) => rows.finish(Some(document), options),
             Err(_) if starts_with_whole_line(text) => lines(document, text, options, limits),
-            Err(error) => Err(located(&error, document, 0)),
+            Err(error) => Err(located(&error, document, 0, SHAPES)),
         }
     })
 }
@@ -55,8 +57,8 @@ pub(super) fn inline(value: &serde_json::Value, options: &ReadOptions) -> Result
 }
 
 /// Valid JSON is read as it is. Only a failure pays for a look at what can be mended.
-fn mending(document: Document, read: impl Fn(&str) -> Result<Table>) -> Result<Table> {
-    read(document.text).or_else(|error| mend::mend(document.text).map_or(Err(error), |text| read(&text)))
+pub(super) fn mending(document: Document, read: impl Fn(&str) -> Result<Table>) -> Result<Table> {
+    read(document.text).or_else(|error| mend(document.text).map_or(Err(error), |text| read(&text)))
 }
 
 fn starts_with_whole_line(text: &str) -> bool {
@@ -71,22 +73,22 @@ fn lines(document: Document, text: &str, options: &ReadOptions, limits: &Limits)
         if !line.trim_ascii().is_empty()
             && let Err(error) = Row(&mut rows).deserialize(&mut parser).and_then(|()| parser.end())
         {
-            return Err(rows.refusal.unwrap_or_else(|| located(&error, document, start)));
+            return Err(rows.refusal.unwrap_or_else(|| located(&error, document, start, SHAPES)));
         }
         start += line.len();
     }
     rows.finish(Some(document), options)
 }
 
-/// An error of a parser that began at the offset `start`.
-fn located(error: &serde_json::Error, document: Document, start: usize) -> Diagnostic {
+/// An error of a parser that began at the offset `start`. The `hint` is for valid JSON of the wrong shape.
+pub(super) fn located(error: &serde_json::Error, document: Document, start: usize, hint: &str) -> Diagnostic {
     let lines_before =
         document.text.as_bytes()[start..].split_inclusive(|&byte| byte == b'\n').take(error.line().saturating_sub(1));
     let offset = start + lines_before.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
     let message = error.to_string();
     let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
     let diagnostic = if error.is_data() {
-        Diagnostic::error(message).with_hint(SHAPES)
+        Diagnostic::error(message).with_hint(hint)
     } else if error.is_eof() {
         Diagnostic::error("the JSON ends too early")
             .with_hint("a bracket or quote is not closed, or the file was cut short")

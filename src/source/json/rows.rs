@@ -11,7 +11,7 @@ use crate::source::cell::{Origin, Typing, Words, number};
 use crate::source::{ColumnType, Document, ReadOptions};
 use crate::table::{Categories, Field, Shape, Table};
 
-pub(super) enum Cell<'a> {
+pub(in crate::source) enum Cell<'a> {
     Null,
     Bool(bool),
     Number(f64),
@@ -40,13 +40,13 @@ pub(super) struct GridKeys<'a> {
     pub is_geometry: bool,
 }
 
-pub(super) struct Rows<'a> {
+pub(in crate::source) struct Rows<'a> {
     origin: Origin,
     text: &'a str,
     limits: &'a Limits,
     /// What the rows are, once one has shown it.
     pub shape: Option<Shape>,
-    pub grid: Option<GridKeys<'a>>,
+    pub(super) grid: Option<GridKeys<'a>>,
     /// The rows that are complete.
     pub count: usize,
     /// Why the parser was stopped, if a limit did it.
@@ -152,7 +152,7 @@ impl<'a> Rows<'a> {
     fn grid_shape(&self, keys: &GridKeys) -> Result<Shape> {
         if keys.values.is_none() {
             let what = if keys.is_geometry {
-                "GeoJSON and TopoJSON are not supported"
+                "this object looks like GeoJSON or TopoJSON, but its `type` is missing or does not fit its keys"
             } else {
                 "this object has no `values`, so it is not a grid"
             };
@@ -203,6 +203,6 @@ impl<'a> Gathered<'a> {
 }
 
 /// Where a string lies in the text that it was borrowed from. One with escapes is a copy, and has no place.
-fn offset_in(text: &str, part: &str) -> Option<usize> {
+pub fn offset_in(text: &str, part: &str) -> Option<usize> {
     part.as_ptr().addr().checked_sub(text.as_ptr().addr()).filter(|&offset| offset < text.len())
 }

@@ -1,0 +1,21 @@
+//! The outlines that are compiled in.
+
+use super::features::topojson;
+use super::{Document, Mesh, ReadOptions};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::Limits;
+use crate::table::Table;
+
+const WORLD: &str = include_str!("../../assets/outlines/countries-110m.json");
+const LAYERS: [&str; 2] = ["land", "countries"];
+
+/// Natural Earth's `land` or `countries`, in longitude and latitude.
+pub(crate) fn builtin(name: &str, mesh: Option<Mesh>) -> Result<Table> {
+    if !LAYERS.contains(&name) {
+        return Err(Diagnostic::error(format!("no built-in data is named `{name}`")).suggesting(name, LAYERS));
+    }
+    let options = ReadOptions { layer: Some(name.to_owned()), mesh, ..ReadOptions::default() };
+    let mut table = topojson::read(Document { name, text: WORLD }, &options, &Limits::default())?;
+    table.place.crs = Some("EPSG:4326".to_owned());
+    Ok(table)
+}
