@@ -10,6 +10,7 @@ mod format;
 mod geotiff;
 mod json;
 mod loader;
+mod netcdf;
 mod npy;
 mod options;
 mod png;

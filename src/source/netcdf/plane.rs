@@ -1,0 +1,91 @@
+//! Reading two dimensions of a variable, a tile at a time.
+
+use std::ops::Range;
+
+use super::dimension::Dimension;
+use super::file::File;
+use super::packing::Packing;
+use super::slice::Selection;
+use super::variable::Variable;
+use crate::diagnostic::Result;
+use crate::source::region::Reducer;
+
+/// The cells in one read, unless a chunk has more.
+const TILE_CELLS: usize = 1 << 18;
+
+pub(super) struct Plane<'a> {
+    variable: &'a Variable,
+    /// The part of each of its dimensions.
+    ranges: Vec<Range<usize>>,
+    /// Which of its dimensions are x and y.
+    positions: [usize; 2],
+}
+
+impl<'a> Plane<'a> {
+    /// The plane of the data.
+    pub fn of_data(selection: &Selection<'a>, drawn: [&Dimension; 2]) -> Self {
+        let positions = drawn.map(|dimension| dimension.position);
+        Self { variable: selection.variable, ranges: selection.ranges(), positions }
+    }
+
+    /// The same plane of another variable, if that has both dimensions and is cut along all its others.
+    pub fn beside(variable: &'a Variable, selection: &Selection, drawn: [&Dimension; 2]) -> Option<Self> {
+        let position = |wanted: &Dimension| variable.dimensions().position(|each| each == (wanted.name, wanted.length));
+        let positions = [position(drawn[0])?, position(drawn[1])?];
+        let range = |(position, (name, length))| match selection.index(name).or((length == 1).then_some(0)) {
+            _ if positions.contains(&position) => Some(0..length),
+            index => index.filter(|&index| index < length).map(|index| index..index + 1),
+        };
+        let ranges = variable.dimensions().enumerate().map(range).collect::<Option<_>>()?;
+        (variable.is_numeric() && positions[0] != positions[1]).then_some(Self { variable, ranges, positions })
+    }
+
+    pub fn read(&self, file: &File, packing: &Packing, reducer: &mut Reducer) -> Result<()> {
+        let [x, y] = self.positions;
+        let wanted = reducer.ranges();
+        let [width, height] = self.tile_size(file, &wanted)?;
+        let mut ranges = self.ranges.clone();
+        for rows in pieces(&wanted[1], height) {
+            if !rows.clone().any(|row| reducer.wants_row(row)) {
+                continue;
+            }
+            for columns in pieces(&wanted[0], width) {
+                (ranges[x], ranges[y]) = (columns.clone(), rows.clone());
+                let mut tile = file.numbers(self.variable, &ranges)?;
+                packing.unpack(&mut tile);
+                if x < y {
+                    tile = transpose(&tile, columns.len(), rows.len());
+                }
+                for (row, values) in rows.clone().zip(tile.chunks_exact(columns.len())) {
+                    reducer.add(columns.start, row, values);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whole chunks, so that each is decompressed once, and as long as can be in the direction that is stored fastest.
+    fn tile_size(&self, file: &File, wanted: &[Range<usize>; 2]) -> Result<[usize; 2]> {
+        let chunks = file.chunks(self.variable)?.unwrap_or_default();
+        let mut size = self.positions.map(|position| chunks.get(position).map_or(1, |&length| length.max(1) as usize));
+        for axis in if self.positions[0] > self.positions[1] { [0, 1] } else { [1, 0] } {
+            let room = TILE_CELLS / size[0].saturating_mul(size[1]);
+            size[axis] *= room.min(wanted[axis].end.div_ceil(size[axis])).max(1);
+        }
+        Ok(size)
+    }
+}
+
+/// A range, cut at the multiples of `length`.
+fn pieces(range: &Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
+    (range.start / length..range.end.div_ceil(length))
+        .map(move |piece| (piece * length).max(range.start)..((piece + 1) * length).min(range.end))
+}
+
+fn transpose(columns: &[f64], width: usize, height: usize) -> Vec<f64> {
+    let mut rows = Vec::with_capacity(columns.len());
+    for row in 0..height {
+        rows.extend((0..width).map(|column| columns[column * height + row]));
+    }
+    rows
+}

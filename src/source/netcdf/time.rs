@@ -1,0 +1,242 @@
+//! Times that are counted from an origin, as in `hours since 1900-01-01`, in the calendars of climate models.
+//!
+//! A *moment* is a number of milliseconds since the start of year 0 of one calendar.
+
+const DAY: f64 = 86_400_000.0;
+/// Past this, a date is taken for a mistake.
+const MOST_YEARS: i64 = 200_000;
+
+/// Turns the numbers of a time coordinate into moments.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    pub calendar: Calendar,
+    origin: Date,
+    unit: Unit,
+}
+
+#[derive(Clone, Copy)]
+enum Unit {
+    Milliseconds(f64),
+    Months(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Calendar {
+    /// Julian until 4 October 1582, and Gregorian from the next day, the 15th.
+    Standard,
+    Gregorian,
+    Julian,
+    NoLeap,
+    AllLeap,
+    Days360,
+}
+
+/// A date of no calendar in particular.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Date {
+    pub year: i64,
+    pub month: i64,
+    day: i64,
+    /// Milliseconds since midnight.
+    time: f64,
+}
+
+impl Clock {
+    pub fn new(units: &str, calendar: Option<&str>) -> Option<Self> {
+        let units = units.to_lowercase();
+        let (unit, origin) = units.split_once(" since ")?;
+        let unit = match unit.trim() {
+            "nanoseconds" | "ns" => Unit::Milliseconds(1e-6),
+            "microseconds" | "us" => Unit::Milliseconds(1e-3),
+            "milliseconds" | "ms" => Unit::Milliseconds(1.0),
+            "seconds" | "second" | "secs" | "sec" | "s" => Unit::Milliseconds(1e3),
+            "minutes" | "minute" | "mins" | "min" => Unit::Milliseconds(60e3),
+            "hours" | "hour" | "hrs" | "hr" | "h" => Unit::Milliseconds(3600e3),
+            "days" | "day" | "d" => Unit::Milliseconds(DAY),
+            "weeks" | "week" => Unit::Milliseconds(7.0 * DAY),
+            "months" | "month" => Unit::Months(1.0),
+            "years" | "year" | "common_years" => Unit::Months(12.0),
+            _ => return None,
+        };
+        Some(Self { calendar: Calendar::named(calendar.unwrap_or("standard"))?, origin: Date::parse(origin)?, unit })
+    }
+
+    /// NaN for a count that is missing or absurd.
+    pub fn moment(&self, count: f64) -> f64 {
+        let after = |months: f64| {
+            let months = self.origin.month - 1 + months.clamp(-1e8, 1e8) as i64;
+            let (year, month) = (self.origin.year + months.div_euclid(12), months.rem_euclid(12) + 1);
+            self.calendar.moment(Date { year, month, ..self.origin })
+        };
+        let moment = match self.unit {
+            Unit::Milliseconds(length) => after(0.0) + count * length,
+            Unit::Months(length) => {
+                let whole = (count * length).floor();
+                after(whole) + (count * length - whole) * (after(whole + 1.0) - after(whole))
+            }
+        };
+        if moment.abs() < MOST_YEARS as f64 * 360.0 * DAY { moment.round() } else { f64::NAN }
+    }
+}
+
+impl Calendar {
+    fn named(name: &str) -> Option<Self> {
+        match name.to_lowercase().as_str() {
+            "standard" | "gregorian" | "utc" => Some(Self::Standard),
+            "proleptic_gregorian" | "tai" => Some(Self::Gregorian),
+            "julian" => Some(Self::Julian),
+            "noleap" | "no_leap" | "365_day" => Some(Self::NoLeap),
+            "all_leap" | "366_day" => Some(Self::AllLeap),
+            "360_day" | "360" => Some(Self::Days360),
+            _ => None,
+        }
+    }
+
+    /// The days before a month, which may be the 13th.
+    fn days_before(self, year: i64, month: i64) -> i64 {
+        const COMMON_YEAR: [i64; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+        let last_february = if month > 2 { year } else { year - 1 };
+        let every = |years: i64| last_february.div_euclid(years) + 1;
+        let leap_days = match self {
+            Self::Days360 => return 360 * year + 30 * (month - 1),
+            Self::NoLeap => 0,
+            Self::AllLeap => every(1),
+            // Less two, so that a day has the same number as in the Gregorian calendar.
+            Self::Julian => every(4) - 2,
+            Self::Standard | Self::Gregorian => every(4) - every(100) + every(400),
+        };
+        365 * year + COMMON_YEAR[month as usize - 1] + leap_days
+    }
+
+    fn days_in(self, date: Date) -> i64 {
+        let calendar = self.in_force(date);
+        calendar.days_before(date.year, date.month + 1) - calendar.days_before(date.year, date.month)
+    }
+
+    fn in_force(self, date: Date) -> Self {
+        if self == Self::Standard && (date.year, date.month, date.day) < (1582, 10, 15) { Self::Julian } else { self }
+    }
+
+    pub fn has(self, date: Date) -> bool {
+        date.day <= self.days_in(date)
+    }
+
+    pub fn moment(self, date: Date) -> f64 {
+        (self.in_force(date).days_before(date.year, date.month) + date.day - 1) as f64 * DAY + date.time
+    }
+
+    /// `None` for NaN.
+    pub fn date(self, moment: f64) -> Option<Date> {
+        let days = Some((moment / DAY).floor()).filter(|days| days.abs() < 1e9)? as i64;
+        let is_julian = self == Self::Standard && days < self.days_before(1582, 10) + 14;
+        let calendar = if is_julian { Self::Julian } else { self };
+        let days_in_400_years = calendar.days_before(400, 1) - calendar.days_before(0, 1);
+        let guess = (days * 400).div_euclid(days_in_400_years);
+        let year = (guess - 1..=guess + 1).rfind(|&year| calendar.days_before(year, 1) <= days)?;
+        let month = (1..=12).rfind(|&month| calendar.days_before(year, month) <= days)?;
+        let day = days - calendar.days_before(year, month) + 1;
+        Some(Date { year, month, day, time: moment - days as f64 * DAY })
+    }
+
+    /// Milliseconds since 1970 of the same date in our calendar. A February that is too long is squeezed to fit.
+    pub fn timestamp(self, moment: f64) -> f64 {
+        self.date(moment).map_or(f64::NAN, |date| {
+            let squeeze = (Self::Gregorian.days_in(date) as f64 / self.days_in(date) as f64).min(1.0);
+            let time = (((date.day - 1) as f64 * DAY + date.time) * squeeze).round();
+            Self::Gregorian.moment(Date { day: 1, time, ..date }) - unix_epoch()
+        })
+    }
+}
+
+fn unix_epoch() -> f64 {
+    Calendar::Gregorian.days_before(1970, 1) as f64 * DAY
+}
+
+impl Date {
+    pub fn of_timestamp(timestamp: f64) -> Option<Self> {
+        Calendar::Gregorian.date(timestamp + unix_epoch())
+    }
+
+    /// `2000-02-30`, `1-1-1 0:0:0.0`, `1990-01-01T06:00Z` or `1992-10-8 15:15:42.5 -6:00`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = text.trim().to_lowercase();
+        let text = text.trim_end_matches("utc").trim_end_matches("gmt").trim_end_matches('z').trim_end();
+        let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
+        let (date, time) = text.split_once([' ', 't', '_']).unwrap_or((text, ""));
+        let mut parts = date.splitn(3, '-').map(|part| part.parse::<u32>().ok().map(i64::from));
+        let (year, month, day) = (parts.next()??, parts.next().unwrap_or(Some(1))?, parts.next().unwrap_or(Some(1))?);
+        let time = time.trim_start();
+        let (time, zone) = time.split_at(time.find([' ', '+', '-']).unwrap_or(time.len()));
+        let time = time_of_day(time)? - zone_offset(zone.trim())?;
+        let is_sound = year < MOST_YEARS && (1..=12).contains(&month) && (1..=31).contains(&day);
+        is_sound.then_some(Self { year: sign * year, month, day, time })
+    }
+}
+
+fn time_of_day(text: &str) -> Option<f64> {
+    let number = |part: &str| part.parse::<f64>().ok().filter(|number| (0.0..=60.0).contains(number));
+    text.split_terminator(':').zip([3600e3, 60e3, 1e3]).map(|(part, unit)| Some(number(part)? * unit)).sum()
+}
+
+fn zone_offset(text: &str) -> Option<f64> {
+    let digits = text.trim_start_matches(['+', '-']);
+    let offset = match digits.split_at_checked(2) {
+        Some((hours, minutes)) if digits.len() == 4 && !digits.contains(':') => format!("{hours}:{minutes}"),
+        _ => digits.to_owned(),
+    };
+    Some(time_of_day(&offset)? * if text.starts_with('-') { -1.0 } else { 1.0 })
+}
+
+impl std::fmt::Display for Date {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{:04}-{:02}-{:02}", self.year, self.month, self.day)?;
+        match (self.time / 1e3) as i64 {
+            0 => Ok(()),
+            seconds => write!(f, "T{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn date(count: f64, units: &str, calendar: &str) -> String {
+        let clock = Clock::new(units, Some(calendar)).unwrap();
+        clock.calendar.date(clock.moment(count)).unwrap().to_string()
+    }
+
+    #[test]
+    fn counts_in_each_calendar() {
+        assert_eq!(date(59.0, "days since 2000-01-01", "standard"), "2000-02-29");
+        assert_eq!(date(59.0, "days since 1900-01-01", "standard"), "1900-03-01");
+        assert_eq!(date(59.0, "days since 1900-01-01", "julian"), "1900-02-29");
+        assert_eq!(date(59.0, "days since 2000-01-01", "noleap"), "2000-03-01");
+        assert_eq!(date(59.0, "days since 2001-01-01", "all_leap"), "2001-02-29");
+        assert_eq!(date(419.5, "days since 2000-01-01", "360_day"), "2001-02-30T12:00:00");
+        assert_eq!(date(1.0, "days since 1582-10-04", "standard"), "1582-10-15");
+        assert_eq!(date(1.0, "days since 1582-10-04", "proleptic_gregorian"), "1582-10-05");
+        assert_eq!(date(17_067_072.0, "hours since 1-1-1 00:00:0.0", "gregorian"), "1948-01-01");
+        assert_eq!(date(13.5, "months since 1960-01-01", "360"), "1961-02-16");
+    }
+
+    #[test]
+    fn reads_the_zone_of_an_origin() {
+        assert_eq!(date(0.0, "seconds since 1992-10-8 15:15:42.5 -6:00", "standard"), "1992-10-08T21:15:42");
+        assert_eq!(date(0.0, "Minutes since 2020-01-01T00:00:00+0530", "standard"), "2019-12-31T18:30:00");
+        assert_eq!(date(1.0, "hours since 1970-01-01 00:00:00 UTC", "standard"), "1970-01-01T01:00:00");
+    }
+
+    #[test]
+    fn every_day_has_its_own_date_and_timestamps_rise() {
+        use Calendar::*;
+        for calendar in [Standard, Gregorian, Julian, NoLeap, AllLeap, Days360] {
+            for day in (-3000..3000).chain(577_000..579_000).chain(693_000..735_000) {
+                let moment = f64::from(day) * DAY;
+                let date = calendar.date(moment).unwrap();
+                assert!(calendar.has(date) && calendar.moment(date) == moment, "{calendar:?} {date}");
+                assert!(calendar.timestamp(moment) < calendar.timestamp(moment + DAY), "{calendar:?} {date}");
+            }
+        }
+    }
+}
