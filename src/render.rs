@@ -154,13 +154,16 @@ impl Renderer {
         let locate = |diagnostic: Diagnostic| diagnostic.resolve(&spec.path.to_string_lossy(), &spec.text);
         let formulas = formula::Context { functions: &self.functions, limits: &self.limits };
         let (plot, ledger) = spec::parse(&spec.text, &self.params, &formulas).map_err(locate)?;
-        let mut cx = Context { plot: &plot, formulas, interpolators: &self.interpolators, warnings: Vec::new() };
+        let projection = plot::projection(&plot).map_err(locate)?;
+        let (projection, interpolators) = (projection.as_ref(), &self.interpolators);
+        let fits_data = plot::fits_data(&plot, projection);
+        let mut cx = Context { plot: &plot, formulas, interpolators, projection, fits_data, warnings: Vec::new() };
         let base = spec.path.parent().unwrap_or(Path::new(""));
         let plotted = plot::draw(base, &*self.loader, &mut cx).map_err(|error| locate(plot.marks.blame(error)))?;
 
         let unused = if plotted.is_complete { ledger.unused() } else { Vec::new() };
         let mut warnings = Vec::new();
-        for warning in cx.warnings.into_iter().chain(unused).map(locate) {
+        for warning in cx.warnings.into_iter().chain(unused).map(|warning| locate(plot.marks.blame(warning))) {
             if !warnings.contains(&warning) {
                 warnings.push(warning);
             }

@@ -1,11 +1,13 @@
 //! A finished drawing: groups, shapes, images and text in pixels, with no defaults, scales or data left in it.
 
 mod build;
+mod confine;
 mod sides;
 
 use std::sync::Arc;
 
 pub(crate) use build::LineAnchor;
+pub(crate) use confine::REACH;
 pub(crate) use sides::{Dim, Side, Sides};
 
 use crate::color::Color;

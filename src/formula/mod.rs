@@ -82,6 +82,12 @@ impl Formula {
         self.on_variables(&[("x", x), ("y", y), ("fx", fx), ("fy", fy)], xs.len() * ys.len(), cx)
     }
 
+    /// One value for each pair of an x and a y.
+    pub fn on_points(&self, points: [&Column; 2], facet: [&Value; 2], cx: &Context) -> Result<Column> {
+        let ([x, y], [fx, fy]) = (points.map(Input::Column), facet.map(|value| Input::Value(value.clone())));
+        self.on_variables(&[("x", x), ("y", y), ("fx", fx), ("fy", fy)], points[0].len(), cx)
+    }
+
     /// One value for each value of `d`.
     pub fn on_column(&self, d: &Column, cx: &Context) -> Result<Column> {
         self.on_variables(&[("d", Input::Column(d))], d.len(), cx)

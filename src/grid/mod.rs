@@ -8,6 +8,7 @@ mod contour;
 mod density;
 pub mod interpolate;
 mod levels;
+pub(crate) mod resample;
 
 use std::borrow::Cow;
 

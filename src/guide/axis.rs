@@ -9,6 +9,7 @@ use crate::scale::{Domain, PositionScale, Tick, Ticks};
 use crate::scene::{Anchor, Dim, LineAnchor, Node, Paint, Property, Rect, Side, Sides};
 use crate::spec::{AxisPlace, GridLines, PlotSpec, ScaleName, ScaleOptions, Setting, Switch};
 use crate::table::Value;
+use crate::text::{self, Font};
 
 const TICK_SIZE: f64 = 6.0;
 const TICK_PADDING: f64 = 3.0;
@@ -103,6 +104,21 @@ impl<'s> Axis<'s> {
             (if self.is_facet() { frame.at([0.5; 2])[self.dim] } else { *pixel }, tick.label.as_str())
         })
         .collect()
+    }
+
+    /// A warning if upright labels along the top or bottom run into each other.
+    pub fn check_crowding(&self, ticks: &[Placed]) -> Option<Diagnostic> {
+        let half = |tick: &Tick| {
+            tick.label.lines().map(|line| text::width(line, Font::sized(self.font_size)) / 2.0).fold(0.0, f64::max)
+        };
+        let labelled: Vec<&Placed> = ticks.iter().filter(|(_, tick)| !tick.label.is_empty()).collect();
+        let overlap =
+            |pair: &[&Placed]| half(&pair[0].1) + half(&pair[1].1) > (pair[1].0 - pair[0].0).abs() + self.font_size;
+        let is_crowded =
+            self.dim == Dim::X && !self.options.guide.tick_rotate.is_given() && labelled.windows(2).any(overlap);
+        let warning = Diagnostic::warning(format!("the tick labels of `{}` run into each other", self.name.as_str()));
+        is_crowded
+            .then(|| warning.with_hint("turn them with `tickRotate: -45`, ask for fewer `ticks`, or widen the plot"))
     }
 
     pub(super) fn named(&self, part: &str) -> Property {

@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::format::LabelSide;
 use crate::limits::Limits;
 use crate::mark::Palette;
-use crate::scale::{Domain, Scale, SymbolScale};
+use crate::scale::{Domain, Scale, SymbolScale, Ticks};
 use crate::scene::{LineAnchor, Node, Paint, Property};
 use crate::spec::{LegendKind, PlotSpec, ScaleName, ScaleOptions, Switch};
 use crate::table::Value;
@@ -111,8 +111,24 @@ impl Legend<'_> {
 
     /// Each class to show, with its name.
     fn class_names(&self) -> Result<Vec<(f64, String)>> {
-        let ticks =
-            super::ticks(self.domain, self.options, None, self.limits.ticks as f64, LabelSide::Bottom, self.limits)?;
+        let edges = match self.domain {
+            Domain::Steps(steps) => Some(Ticks::At(
+                steps
+                    .thresholds
+                    .iter()
+                    .map(|&edge| if steps.is_time { Value::Date(edge) } else { Value::Number(edge) })
+                    .collect(),
+            )),
+            _ => None,
+        };
+        let ticks = super::ticks(
+            self.domain,
+            self.options,
+            edges.as_ref(),
+            self.limits.ticks as f64,
+            LabelSide::Bottom,
+            self.limits,
+        )?;
         let Domain::Steps(steps) = self.domain else {
             let name = |tick: &crate::scale::Tick| {
                 if tick.value == Value::Null { "no value".into() } else { tick.label.replace('\n', " ") }
@@ -123,19 +139,16 @@ impl Legend<'_> {
                 .filter(|class| !class.0.is_nan())
                 .collect());
         };
-        let is_falling = steps.thresholds.first() > steps.thresholds.last();
         let edge =
             |index: Option<usize>| index.and_then(|index| ticks.get(index)).map(|tick| tick.label.replace('\n', " "));
-        let name = |class: usize| {
-            let (before, after) = (edge(class.checked_sub(1)), edge(Some(class)));
-            match if is_falling { (after, before) } else { (before, after) } {
-                (Some(low), Some(high)) => format!("{low} to {high}"),
-                (Some(low), None) => format!("≥ {low}"),
-                (None, Some(high)) => format!("< {high}"),
-                (None, None) => "all".into(),
-            }
+        let name = |class: usize| match (edge(class.checked_sub(1)), edge(Some(class))) {
+            (Some(low), Some(high)) => format!("{low} to {high}"),
+            (Some(low), None) => format!("≥ {low}"),
+            (None, Some(high)) => format!("< {high}"),
+            (None, None) => "all".into(),
         };
-        Ok((0..=steps.thresholds.len()).map(|class| (class as f64, name(class))).collect())
+        let can_occur = |&class: &usize| class == 0 || steps.thresholds.get(class) != steps.thresholds.get(class - 1);
+        Ok((0..=steps.thresholds.len()).filter(can_occur).map(|class| (class as f64, name(class))).collect())
     }
 
     /// Puts the scale's label above the body.

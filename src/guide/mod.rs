@@ -12,11 +12,9 @@ pub(crate) use legend::{Block, legends};
 use crate::diagnostic::Result;
 use crate::format::LabelSide;
 use crate::limits::Limits;
+use crate::mark::FONT_SIZE;
 use crate::scale::{Domain, Tick, TickRequest, Ticks};
 use crate::spec::ScaleOptions;
-
-/// The size of tick labels that Plot's lengths go with.
-pub(crate) const FONT_SIZE: f64 = 10.0;
 
 /// The ticks that a scale's options ask for, where there is `room` for about that many.
 fn ticks(

@@ -35,8 +35,9 @@ impl Legend<'_> {
                 ticks.iter().map(|tick| (self.domain.locate(&tick.value) + 0.5) / classes).collect(),
             ),
             Domain::Steps(steps) => {
-                let edge =
-                    |tick: &Tick| steps.thresholds.iter().position(|&threshold| Some(threshold) == tick.value.number());
+                let edge = |tick: &Tick| {
+                    steps.thresholds.iter().rposition(|&threshold| Some(threshold) == tick.value.number())
+                };
                 (
                     blocks(bar, classes, paint),
                     ticks.iter().map(|tick| edge(tick).map_or(f64::NAN, |edge| (edge + 1) as f64 / classes)).collect(),

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Channel, Channels, Context, Key, Rows};
+use super::{Channel, Channels, Context, Key, Reference, Rows};
 use crate::diagnostic::{Diagnostic, Result, Span, count};
-use crate::format;
+use crate::geometry::Geometry;
 use crate::scene::Dim;
 use crate::spec::{self, ChannelSource, ChannelSpec, MarkSpec, Position, ScaleName, ScaleType, Setting, Switch};
-use crate::table::{Column, Shape, Table, Value};
+use crate::table::{Column, Shape, Table, Value, is_timestamp};
+use crate::ticks::Interval;
+use crate::{format, grid};
 
 /// Collects the channels of one mark.
 pub(crate) struct Binder<'b, 's> {
@@ -15,6 +17,9 @@ pub(crate) struct Binder<'b, 's> {
     pub cx: &'b mut Context<'s>,
     pub table: Option<Arc<Table>>,
     pub channels: Channels,
+    pub reference: Reference,
+    /// What the mark covers on a map, if the map is to be fitted to that.
+    pub footprint: Geometry,
     /// Channels whose values are already known, where a mark has replaced its rows with derived ones.
     pub derived: Vec<(&'s ChannelSpec, Channel)>,
 }
@@ -34,7 +39,15 @@ impl<T> Bound<T> {
 
 impl<'b, 's> Binder<'b, 's> {
     pub fn new(mark: &'s MarkSpec, table: Option<Arc<Table>>, cx: &'b mut Context<'s>) -> Self {
-        Self { mark, cx, table, channels: Channels::default(), derived: Vec::new() }
+        Self {
+            mark,
+            cx,
+            table,
+            channels: Channels::default(),
+            reference: Reference::default(),
+            footprint: Geometry::default(),
+            derived: Vec::new(),
+        }
     }
 
     pub fn shape(&self) -> Option<Shape> {
@@ -85,8 +98,9 @@ impl<'b, 's> Binder<'b, 's> {
             (_, Some(date)) => Ok(unscaled((&Value::Date(date)).into(), span)),
             (Some(table), _) => {
                 let values = table.column(word, &mut self.cx.warnings)?.clone();
+                let label = table.find(word).and_then(|field| field.label.clone());
                 Ok(Channel {
-                    label: (table.shape == Shape::Records).then(|| word.to_owned()),
+                    label: label.or((table.shape == Shape::Records).then(|| word.to_owned())),
                     ..unscaled(values, span)
                 })
             }
@@ -143,7 +157,7 @@ impl<'b, 's> Binder<'b, 's> {
         Ok(())
     }
 
-    /// Adds x and y, which rows that are lists give by default, and tells which of them there are.
+    /// Adds x and y, which rows that are lists or have shapes give by default, and tells which of them there are.
     pub fn position(&mut self, position: &Position) -> Result<[bool; 2]> {
         let is_empty = self.table.as_ref().is_some_and(|table| table.rows == 0 && table.shape == Shape::Values);
         if (self.shape() == Some(Shape::Tuples) || is_empty) && !position.x.is_given() && !position.y.is_given() {
@@ -156,7 +170,11 @@ impl<'b, 's> Binder<'b, 's> {
             return Ok([true; 2]);
         }
         let x = self.bind(Key::Position(Dim::X), &position.x, Some(ScaleName::X))?;
-        Ok([x, self.bind(Key::Position(Dim::Y), &position.y, Some(ScaleName::Y))?])
+        let y = self.bind(Key::Position(Dim::Y), &position.y, Some(ScaleName::Y))?;
+        if !position.x.is_given() && !position.y.is_given() && self.position_at_shapes()? {
+            return Ok([true; 2]);
+        }
+        self.check_paired([x, y])
     }
 
     /// The number that an option holds, perhaps as text such as `12px`.
@@ -183,16 +201,25 @@ impl<'b, 's> Binder<'b, 's> {
         }
         let channel = self.read(spec)?;
         let channel = self.route_number(channel, spec, scale)?;
+        if let (None, Some([_, most])) = (channel.scale, channel.values.numbers().and_then(grid::extent)) {
+            within(most.max(allowed[0]), allowed).map_err(|error| error.at(spec.span))?;
+        }
         self.channels.insert(key, channel);
         Ok(Bound::PerRow)
     }
 
-    /// Values that are all opacities already need no scale.
+    /// Values that are all opacities already need no scale, unless the spec has a use for one.
     pub fn route_number(&mut self, channel: Channel, spec: &ChannelSpec, scale: Option<ScaleName>) -> Result<Channel> {
         let is_opacity = |number: &f64| number.is_nan() || (0.0..=1.0).contains(number);
         let is_literal = scale == Some(ScaleName::Opacity)
             && matches!(&channel.values, Column::Number(numbers) if numbers.iter().all(is_opacity));
-        let channel = self.route(channel, Some(spec), scale.filter(|_| !is_literal), scale)?;
+        let options = self.cx.plot.scale(ScaleName::Opacity);
+        let is_wanted = options.legend.legend.is_given() || options.range.is_given() || options.domain.is_given();
+        if is_literal && is_wanted {
+            // With 1 in its domain, a scale that is only there for its legend changes nothing.
+            self.channels.extents.push(Channel { scale, ..unscaled(vec![1.0].into(), spec.span) });
+        }
+        let channel = self.route(channel, Some(spec), scale.filter(|_| !is_literal || is_wanted), scale)?;
         if channel.scale.is_none() {
             channel.numbers()?;
         }
@@ -222,16 +249,16 @@ impl<'b, 's> Binder<'b, 's> {
     }
 
     /// Repeats constants for every row. Without data, there are as many rows as the lists have values.
-    pub fn finish(mut self) -> Result<(Channels, Rows)> {
+    pub fn finish(&mut self) -> Result<Rows> {
         let longest = self.channels.iter().map(|(_, channel)| channel.values.len()).filter(|&rows| rows != 1).max();
-        let rows = self.table.map_or(longest.unwrap_or(1), |table| table.rows);
+        let rows = self.table.as_ref().map_or(longest.unwrap_or(1), |table| table.rows);
         for channel in self.channels.iter_mut().filter(|channel| channel.values.len() != rows) {
             match channel.values.len() {
                 1 => channel.values = channel.values.take(std::iter::repeat_n(0, rows)),
                 values => return Err(unequal(values, rows, channel.span)),
             }
         }
-        Ok((self.channels, Rows::All(rows)))
+        Ok(Rows::All(rows))
     }
 }
 
@@ -260,6 +287,18 @@ impl Channel {
         self.values.numbers().ok_or_else(|| self.is_text("numbers are needed here"))
     }
 
+    /// A period of time cannot step through plain numbers.
+    pub fn check_interval(&self, interval: Interval) -> Result<()> {
+        match &self.values {
+            Column::Number(numbers)
+                if interval.is_time() && grid::extent(numbers).is_some_and(|[_, most]| !is_timestamp(most)) =>
+            {
+                Err(Diagnostic::error("this interval is a period of time, but the values are not dates"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn is_text(&self, but: &str) -> Diagnostic {
         let name = self.label.as_ref().map_or("this channel".into(), |label| format!("`{label}`"));
         let example = self.values.distinct().find(|value| *value != Value::Null).unwrap_or(Value::Null);
@@ -286,6 +325,7 @@ impl Context<'_> {
             channel.values = channel.numbers()?.iter().map(|number| number * 100.0).collect::<Vec<f64>>().into();
         }
         if let Some(interval) = options.interval.value() {
+            channel.check_interval(interval).map_err(|error| options.interval.blame(error))?;
             channel.values =
                 channel.values.like(channel.numbers()?.iter().map(|&number| interval.floor(number)).collect());
         }

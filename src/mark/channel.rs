@@ -47,6 +47,12 @@ pub(crate) struct Channel {
     pub is_banded: bool,
 }
 
+impl Channel {
+    pub fn of(&self, rows: &Rows) -> Self {
+        Self { values: rows.of(&self.values), ..self.clone() }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Channels {
     per_row: Vec<(Key, Channel)>,

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use super::bind::{Binder, unscaled};
+use super::field::{GridDefaults, Sampler, Values, placeholder};
 use super::levels::{self, Spacing};
-use super::sampler::{GridDefaults, Sampler, Values};
 use super::style::constant_paint;
-use super::{Channel, Context, Drawing, Field, Input, Key, placeholder, regions};
+use super::{Channel, Context, Drawing, Field, Input, Key, regions};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::grid::resample::Kernel;
 use crate::grid::{self, Grid, Rule};
 use crate::parallel;
 use crate::spec::{ChannelSpec, ContourOptions, ScaleName, Thresholds};
 use crate::table::{self, Column, Shape, Table};
 
-const DEFAULTS: GridDefaults = GridDefaults { pixel_size: 2.0, method: "nearest" };
+const DEFAULTS: GridDefaults = GridDefaults { pixel_size: 2.0, method: "nearest", kernel: Kernel::Bilinear };
 /// What style channels call the level.
 const LEVEL: &str = "value";
 
@@ -46,6 +47,18 @@ pub(super) fn declare<'s>(options: &'s ContourOptions, binder: &mut Binder<'_, '
     };
     channel.numbers()?;
     placeholder::warn(&channel, binder.cx);
+    let style = &binder.mark.common.style;
+    let names_another = |spec: &&ChannelSpec| {
+        spec.word().is_some_and(|word| word != LEVEL && binder.has_column(word))
+            && constant_paint(spec).is_none()
+            && !field.is_some_and(|field| field.is_same_as(spec))
+    };
+    if let Some(other) = [&style.fill, &style.stroke].into_iter().filter_map(|paint| paint.peek()).find(names_another) {
+        let error = Diagnostic::error("a contour has one field, and its style can vary only with the level");
+        return Err(error
+            .with_hint("write `value` for the level; to split the data, use `fx` or `filter`")
+            .at(other.span));
+    }
     binder.channels.insert(Key::Value, channel);
     Ok(Contours { options, sampler, values: Values::Rows(Key::Value), field })
 }
@@ -77,6 +90,14 @@ impl Contours<'_> {
             Some(kind) if kind.is_log() && is_colored => Spacing::Log,
             _ => Spacing::Linear,
         };
+        let period = match thresholds.peek() {
+            Some(Thresholds::Every(period)) => Some(period),
+            given => interval.peek().filter(|_| given.is_none()),
+        };
+        if period.is_some_and(|period| period.is_time()) && !is_time {
+            return Err(interval
+                .blame(thresholds.blame(Diagnostic::error("this is a period of time, but the field has no dates"))));
+        }
         let samples = input.channels.values(Key::Value).and_then(Column::numbers);
         let default = || interval.value().map_or(Thresholds::Rule(Rule::Sturges), Thresholds::Every);
         let levels = match thresholds.get() {
@@ -101,10 +122,11 @@ fn constant_value(grids: &[&[f64]]) -> Option<f64> {
 
 impl<'s> Field<'s> for Contours<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
-        let window = self.sampler.window(input, cx)?;
+        let sheet = self.sampler.sheet(input, cx)?;
+        let window = sheet.window;
         let [width, height] = window.size();
         let span = self.field.map_or(input.spec.span, |spec| spec.span);
-        let cells = self.sampler.sample(&self.values, false, &window, input, cx)?;
+        let cells = self.sampler.sample(&self.values, false, &sheet, input, cx)?;
         let cells: Vec<Option<Channel>> =
             cells.iter().map(|cells| cells.clone().map(|cells| unscaled(cells, span))).collect();
         let blur = self.options.grid.blur.unwrap_or(0.0);
@@ -139,6 +161,10 @@ impl<'s> Field<'s> for Contours<'s> {
             .filter(|spec| spec.word() == Some(LEVEL));
         let level = Channel { label, ..unscaled(values, span) };
         binder.derived.extend(self.field.into_iter().chain(by_name).map(|spec| (spec, level.clone())));
-        regions::drawing(paths, binder)
+        Ok(Drawing { outline: sheet.outline(), ..regions::drawing(paths, binder)? })
+    }
+
+    fn sampler(&self) -> Option<&Sampler<'s>> {
+        Some(&self.sampler)
     }
 }

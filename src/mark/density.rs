@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::bind::{Binder, unscaled};
+use super::canvas::Reach;
 use super::style::constant_paint;
 use super::{Channel, Context, Drawing, Field, Input, Key, Rows, regions};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::grid::{Density, DensityField};
 use crate::limits::Limit;
 use crate::scene::Dim;
-use crate::spec::{ChannelSpec, DensityOptions, ScaleName, Thresholds};
+use crate::spec::{ChannelSpec, DensityOptions, Levels, ScaleName};
 use crate::table::{self, Shape, Table};
 
 const STEPS: f64 = 20.0;
@@ -69,19 +70,14 @@ impl Densities<'_> {
         cx.formulas.limits.check(Limit::Pixels, cells)?;
 
         let series = |rows: &Rows| {
-            let part = |key| {
-                input.channels.get(key).map(|channel| Channel { values: rows.of(&channel.values), ..channel.clone() })
-            };
-            let pixels = |dim: Dim| match part(Key::Position(dim)) {
-                Some(channel) => {
-                    let half_band = input.canvas.bandwidth(dim) / 2.0;
-                    Ok(input.canvas.pixels(&channel, dim)?.into_iter().map(|start| start + half_band).collect())
-                }
-                None => Ok::<Vec<f64>, Diagnostic>(vec![input.canvas.frame.at([0.5; 2])[dim]; rows.len()]),
-            };
+            let part = |key| input.channels.get(key).map(|channel| channel.of(rows));
+            let middle =
+                |dim: Dim| unscaled(vec![input.canvas.frame.at([0.5; 2])[dim]; rows.len()].into(), input.spec.span);
+            let [x, y] = Dim::BOTH.map(|dim| part(Key::Position(dim)).unwrap_or_else(|| middle(dim)));
+            let [x, y] = input.canvas.points([&x, &y], Reach::Frame)?;
             let weights = part(Key::Weight);
             let weights = weights.as_ref().map(Channel::numbers).transpose()?;
-            let field = density.estimate(&pixels(Dim::X)?, &pixels(Dim::Y)?, weights, input.canvas.size)?;
+            let field = density.estimate(&x, &y, weights, input.canvas.size)?;
             Ok(Series { first_row: rows.iter().next().unwrap_or(0), field })
         };
         groups.iter().map(|facet| facet.iter().map(series).collect()).collect()
@@ -91,11 +87,10 @@ impl Densities<'_> {
     fn levels(&self, facets: &[Vec<Series>], cx: &Context) -> Result<Vec<f64>> {
         let steps = match self.options.thresholds.get() {
             None => STEPS,
-            Some(Thresholds::Count(steps)) => steps.floor(),
-            Some(Thresholds::At(levels)) => {
+            Some(Levels::Steps(steps)) => *steps as f64,
+            Some(Levels::At(levels)) => {
                 return cx.formulas.limits.check(Limit::Levels, levels.len() as f64).map(|()| levels.clone());
             }
-            Some(_) => return Err(Diagnostic::error("a density's `thresholds` are a count or a list")),
         };
         cx.formulas.limits.check(Limit::Levels, steps)?;
         let peak = facets.iter().flatten().map(|series| series.field.max()).fold(0.0, f64::max) * UNIT_AREA;
@@ -123,7 +118,7 @@ impl<'s> Field<'s> for Densities<'s> {
         let table = Table::new(fields, first_rows.len(), Shape::Records);
         let mut binder = Binder::new(input.spec, Some(Arc::new(table)), cx);
         for (spec, channel) in self.painted.iter().filter_map(|&(spec, key)| Some((spec, input.channels.get(key)?))) {
-            binder.derived.push((spec, Channel { values: first_rows.of(&channel.values), ..channel.clone() }));
+            binder.derived.push((spec, channel.of(&first_rows)));
         }
         let style = &input.spec.common.style;
         for spec in [&style.fill, &style.stroke]
@@ -133,7 +128,14 @@ impl<'s> Field<'s> for Densities<'s> {
         {
             binder.derived.push((spec, level.clone()));
             // From zero, so that the lowest level stands out from the page.
-            if !binder.cx.plot.scale(ScaleName::Color).r#type.peek().is_some_and(|kind| kind.is_log()) {
+            if !binder
+                .cx
+                .plot
+                .scale(ScaleName::Color)
+                .r#type
+                .peek()
+                .is_some_and(|kind| kind.is_log() || kind.is_ordinal())
+            {
                 binder
                     .channels
                     .extents

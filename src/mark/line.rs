@@ -3,9 +3,10 @@
 use super::bind::Binder;
 use super::markers::LineMarkers;
 use super::style::Defaults;
-use super::{Brush, Key, Painter, Rows, View};
+use super::{Brush, Canvas, Key, Painter, Rows, View};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::scene::{Content, Node, Path, Point, Property};
+use crate::geometry::Geometry;
+use crate::scene::{Content, Dim, Node, Path, Point, Property};
 use crate::shape::Curve;
 use crate::spec::LineOptions;
 
@@ -17,6 +18,8 @@ const DEFAULTS: Defaults = Defaults {
 struct Lines {
     curve: Curve,
     markers: LineMarkers,
+    /// Whether points are joined as the projection joins them: on the globe, along great circles.
+    is_geodesic: bool,
 }
 
 /// A stretch of a series in one style, which gaps may break into runs.
@@ -42,7 +45,12 @@ pub(super) fn declare<'s>(options: &'s LineOptions, binder: &mut Binder<'_, 's>)
     }
     let curve = options.curve.unwrap_or(Curve::default());
     let tensed = curve.with_tension(0.0).and_then(|_| curve.with_tension(options.tension.value()?));
-    Ok(Brush::new(Lines { curve: tensed.unwrap_or(curve), markers: LineMarkers::new(&options.markers, &style) }, style))
+    let is_scaled = binder.channels.get(Key::Position(Dim::X)).is_some_and(|x| x.scale.is_some());
+    let is_geodesic = binder.cx.projection.is_some() && curve == Curve::default() && is_scaled;
+    Ok(Brush::new(
+        Lines { curve: tensed.unwrap_or(curve), markers: LineMarkers::new(&options.markers, &style), is_geodesic },
+        style,
+    ))
 }
 
 impl Painter for Lines {
@@ -55,13 +63,30 @@ impl Painter for Lines {
         for pieces in series.iter().map(|rows| pieces(view, rows)) {
             let last = pieces.len().saturating_sub(1);
             for (index, Piece { first_row, style, runs }) in pieces.into_iter().enumerate() {
-                let mut path = Path::default();
-                runs.iter().filter(|run| !run.is_empty()).for_each(|run| self.curve.trace(run, &mut path));
+                let path = self.trace(runs, &view.canvas);
                 let markers = self.markers.style(view, first_row, [index == 0, index == last]);
-                nodes.push(Node::new(Content::Path(path)).with(style).with(markers));
+                nodes.extend(
+                    (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(style).with(markers)),
+                );
             }
         }
         Ok(nodes)
+    }
+
+    fn projects_points(&self) -> bool {
+        !self.is_geodesic
+    }
+}
+
+impl Lines {
+    fn trace(&self, mut runs: Vec<Vec<Point>>, canvas: &Canvas) -> Path {
+        runs.retain(|run| !run.is_empty());
+        if self.is_geodesic {
+            return canvas.trace(&canvas.reference.shapes(Geometry { lines: runs, ..Geometry::default() }));
+        }
+        let mut path = Path::default();
+        runs.iter().for_each(|run| self.curve.trace(run, &mut path));
+        path
     }
 }
 

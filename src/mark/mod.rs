@@ -4,48 +4,86 @@
 //! they say what the colour scale has to cover.
 
 mod bind;
+mod canvas;
 mod channel;
 mod contour;
 mod corners;
 mod density;
 mod dot;
+mod field;
 mod frame;
+mod geo;
+mod graticule;
 mod levels;
 mod line;
+mod locate;
 mod markers;
-mod placeholder;
 mod raster;
 mod rect;
+mod reference;
 mod regions;
 mod rule;
-mod sampler;
 mod style;
 mod text;
 mod view;
-mod window;
 
 use std::sync::Arc;
 
+pub(crate) use canvas::Canvas;
 pub(crate) use channel::{Channel, Channels, Key, PerFacet, Rows};
-pub(crate) use sampler::Interpolators;
-pub(crate) use view::{Canvas, Palette, View};
+pub(crate) use field::Interpolators;
+pub(crate) use reference::Reference;
+pub(crate) use view::{Palette, View};
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formula;
-use crate::scene::{Dim, Node, Point, Property};
+use crate::geometry::Geometry;
+use crate::projection;
+use crate::scene::{Dim, Node, Path, Point, Property, Sides};
+use crate::source::Region;
 use crate::spec::{FacetMode, MarkKind, MarkSpec, PlotSpec, ScaleName, Switch};
 use crate::table::{Table, Value};
 use bind::Binder;
 
 /// Half a pixel, which puts a line of width 1 on whole pixels.
 pub(crate) const CRISP: f64 = 0.5;
+/// The size of text that Plot's lengths go with.
+pub(crate) const FONT_SIZE: f64 = 10.0;
 
 /// What all marks of a plot work with.
 pub(crate) struct Context<'s> {
     pub plot: &'s PlotSpec,
     pub formulas: formula::Context<'s>,
     pub interpolators: &'s Interpolators,
+    pub projection: Option<&'s projection::Settings>,
+    /// Whether the projection is fitted to the marks' data.
+    pub fits_data: bool,
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Context<'_> {
+    /// Whether the plot is a map of the globe.
+    pub fn is_spherical(&self) -> bool {
+        self.projection.is_some_and(|settings| !settings.kind.is_planar())
+    }
+
+    /// The size of tick labels.
+    pub fn font_size(&self) -> f64 {
+        self.plot.style.or_default().font_size.unwrap_or(FONT_SIZE)
+    }
+}
+
+/// What a mark is cut off at.
+pub(crate) enum Clip {
+    Frame,
+    Shape(Arc<Path>),
+}
+
+/// The margins that a mark asks for.
+pub(crate) fn margins(spec: &MarkSpec) -> Sides {
+    let own =
+        if let MarkKind::Graticule(options) = &spec.kind { graticule::margins(options) } else { Sides::default() };
+    Sides::from_fn(|side| spec.common.margins.at(side).unwrap_or(own[side]))
 }
 
 /// A mark with its channels, before there are scales.
@@ -54,6 +92,10 @@ pub(crate) struct Layer<'s> {
     pub channels: Channels,
     /// The rows that pass the filter, in order.
     pub rows: Rows,
+    pub table: Option<Arc<Table>>,
+    /// What the mark covers on a map that is fitted to its data.
+    pub footprint: Geometry,
+    reference: Reference,
     body: Body<'s>,
 }
 
@@ -81,11 +123,20 @@ trait Painter {
     fn offset(&self) -> Point {
         [CRISP; 2]
     }
+
+    /// Whether a map's points are wanted in pixels. A painter that follows lines on the globe projects those itself.
+    fn projects_points(&self) -> bool {
+        true
+    }
 }
 
 /// A mark that replaces its rows with ones that it computes in pixels.
 trait Field<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>>;
+
+    fn sampler(&self) -> Option<&field::Sampler<'s>> {
+        None
+    }
 }
 
 /// What a [`Field`] computes from.
@@ -104,6 +155,9 @@ pub(crate) struct Drawing<'s> {
     pub channels: Channels,
     rows: PerFacet<Rows>,
     brush: Brush<'s>,
+    reference: Reference,
+    /// The edge of a field that has been computed a little beyond it.
+    outline: Option<Arc<Path>>,
 }
 
 impl<'s> Layer<'s> {
@@ -114,7 +168,8 @@ impl<'s> Layer<'s> {
         facet_table: Option<&Arc<Table>>,
         cx: &mut Context<'s>,
     ) -> Result<Self> {
-        let mut binder = Binder::new(spec, table, cx);
+        let reference = Reference::of(table.as_deref(), cx).map_err(|error| spec.common.data.blame(error))?;
+        let mut binder = Binder { reference, ..Binder::new(spec, table, cx) };
         let body = match &spec.kind {
             MarkKind::Raster(options) => Body::Field(Box::new(raster::declare(options, &mut binder)?)),
             MarkKind::Contour(options) => Body::Field(Box::new(contour::declare(options, &mut binder)?)),
@@ -126,12 +181,24 @@ impl<'s> Layer<'s> {
             MarkKind::Rect(options) => Body::Shapes(rect::declare(options, &mut binder)?),
             MarkKind::RuleX(options) => Body::Shapes(rule::declare_x(options, &mut binder)?),
             MarkKind::RuleY(options) => Body::Shapes(rule::declare_y(options, &mut binder)?),
+            MarkKind::Geo(options) => Body::Shapes(geo::declare(options, &mut binder)?),
+            MarkKind::Sphere(_) => Body::Shapes(geo::declare_sphere(&mut binder)?),
+            MarkKind::Graticule(options) => Body::Shapes(graticule::declare(options, &mut binder)?),
         };
         bind_facets(&mut binder, facet_table)?;
         binder.bind(Key::Filter, &spec.common.filter, None)?;
         binder.bind(Key::Sort, &spec.common.sort, None)?;
-        let (channels, all) = binder.finish()?;
-        Ok(Self { spec, rows: arrange(all, &channels, spec.common.reverse.is_on()), channels, body })
+        let rows = arrange(binder.finish()?, &binder.channels, spec.common.reverse.is_on());
+        binder.occupy_positions()?;
+        let Binder { channels, table, footprint, reference, .. } = binder;
+        Ok(Self { spec, rows, channels, table, footprint, reference, body })
+    }
+
+    /// What to read of a grid that was too large to read before its place on the screen was known.
+    pub fn unread_region(&self, canvas: Canvas, plot: &PlotSpec) -> Option<Region> {
+        let Body::Field(field) = &self.body else { return None };
+        let canvas = Canvas { reference: &self.reference, ..canvas };
+        Some(field.sampler()?.region(self.table.as_ref()?.place.unread.as_ref()?, &canvas, plot))
     }
 
     pub fn place(
@@ -141,10 +208,11 @@ impl<'s> Layer<'s> {
         facets: &[[Value; 2]],
         cx: &mut Context<'s>,
     ) -> Result<Drawing<'s>> {
-        let Self { spec, channels, body, .. } = self;
+        let Self { spec, channels, reference, body, .. } = self;
         match body {
-            Body::Shapes(brush) => Ok(Drawing { spec, channels, rows, brush }),
+            Body::Shapes(brush) => Ok(Drawing { spec, channels, rows, brush, reference, outline: None }),
             Body::Field(field) => {
+                let canvas = Canvas { reference: &reference, ..canvas };
                 let input = Input { spec, channels: &channels, rows: &rows, canvas, facets };
                 field.compute(&input, cx).map_err(|error| error.at(spec.span))
             }
@@ -203,18 +271,28 @@ impl Drawing<'_> {
         canvas: Canvas,
         palette: &Palette,
         facets: &[(usize, Point)],
-        clip: bool,
+        clip: Option<&Clip>,
     ) -> Result<Option<Node>> {
         let common = &self.spec.common;
-        let view = View::new(&self.channels, canvas, palette, &common.style.target)?;
+        let canvas = Canvas { reference: &self.reference, ..canvas };
+        let view =
+            View::new(&self.channels, canvas, palette, &common.style.target, self.brush.painter.projects_points())?;
         let offset = self.brush.painter.offset();
         let shift = [offset[0] + common.dx.unwrap_or(0.0), offset[1] + common.dy.unwrap_or(0.0)];
         let mut parts = Vec::new();
         for &(facet, origin) in facets {
             let shapes = self.brush.painter.paint(&view, self.rows.of(facet))?;
             if !shapes.is_empty() {
-                let part = Node::group(shapes).with((shift != [0.0; 2]).then_some(Property::Translate(shift)));
-                parts.push(if clip { part.clipped(canvas.frame) } else { part }.moved(origin));
+                // A shape moves with the mark, so that it stays in line with its outline; the frame stays put.
+                let mut part = Node::group(shapes.into_iter().map(|shape| shape.confined(canvas.size)))
+                    .with(self.outline.clone().map(Property::Clip));
+                if let Some(Clip::Shape(shape)) = clip {
+                    part = part.clipped_to(Arc::clone(shape));
+                }
+                let part = part.with((shift != [0.0; 2]).then_some(Property::Translate(shift)));
+                parts.push(
+                    if matches!(clip, Some(Clip::Frame)) { part.clipped(canvas.frame) } else { part }.moved(origin),
+                );
             }
         }
         let about = [

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use super::bind::{Binder, unscaled, within};
-use super::sampler::{GridDefaults, Sampler, Values};
+use super::field::{Cells, GridDefaults, Sampler, Sheet, Values, Window, placeholder};
 use super::style::{OPACITIES, constant_paint};
-use super::window::{Cells, Window};
-use super::{Brush, Channel, Context, Drawing, Field, Input, Key, Painter, PerFacet, Rows, View, placeholder};
+use super::{Brush, Channel, Context, Drawing, Field, Input, Key, Painter, PerFacet, Rows, View};
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid::blur_pixels;
+use crate::grid::resample::Kernel;
 use crate::scene::{Bitmap, Content, Dim, Node, Paint, Property, Rect};
 use crate::spec::{ChannelSpec, RasterOptions, ScaleName};
+use crate::table::{Column, Value};
 
-const DEFAULTS: GridDefaults = GridDefaults { pixel_size: 1.0, method: "none" };
+const DEFAULTS: GridDefaults = GridDefaults { pixel_size: 1.0, method: "none", kernel: Kernel::Bilinear };
 
 pub(super) struct Raster<'s> {
     options: &'s RasterOptions,
@@ -37,7 +38,9 @@ struct Images {
 }
 
 pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's>) -> Result<Raster<'s>> {
-    let sampler = Sampler::new(&options.grid, DEFAULTS, binder)?;
+    let is_crisp = options.image_rendering.is_on() && binder.cx.projection.is_none();
+    let defaults = GridDefaults { kernel: if is_crisp { Kernel::Nearest } else { DEFAULTS.kernel }, ..DEFAULTS };
+    let sampler = Sampler::new(&options.grid, defaults, binder)?;
     let style = &binder.mark.common.style;
     let opacity = match style.fill_opacity.get().map(|spec| (spec, binder.constant_number(spec))) {
         None => Ingredient::Constant(1.0),
@@ -97,7 +100,7 @@ impl<'s> Raster<'s> {
         &self,
         (key, scale): (Key, ScaleName),
         ingredient: &Ingredient<T, (Values<'s>, Option<&'s ChannelSpec>)>,
-        window: &Window,
+        sheet: &Sheet,
         input: &Input<'_, 's>,
         binder: &mut Binder<'_, 's>,
     ) -> Result<Ingredient<T, PerFacet<Option<Channel>>>> {
@@ -106,9 +109,16 @@ impl<'s> Raster<'s> {
             Ingredient::Varying((values, spec)) => (values, *spec),
         };
         let are_categories = binder.cx.plot.scale(scale).r#type.peek().is_some_and(|kind| kind.is_ordinal());
-        let cells = self.sampler.sample(values, are_categories, window, input, binder.cx)?;
+        let cells = self.sampler.sample(values, are_categories, sheet, input, binder.cx)?;
         if let Some(samples) = input.channels.get(key) {
-            binder.channels.extents.push(samples.clone());
+            // A sample with no category is left out, so the scale needs no class for it.
+            let present = || {
+                Column::from_values(
+                    &samples.values.distinct().filter(|value| *value != Value::Null).collect::<Vec<_>>(),
+                )
+            };
+            let values = if matches!(samples.values, Column::Text(_)) { present()? } else { samples.values.clone() };
+            binder.channels.extents.push(Channel { values, ..samples.clone() });
             let like_samples = |cells: &Option<_>| cells.clone().map(|values| Channel { values, ..samples.clone() });
             return Ok(Ingredient::Varying(cells.iter().map(like_samples).collect()));
         }
@@ -134,18 +144,30 @@ impl<'s> Raster<'s> {
 
 impl<'s> Field<'s> for Raster<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
-        let window = self.sampler.window(input, cx)?;
+        let sheet = self.sampler.sheet(input, cx)?;
         let mut binder = Binder::new(input.spec, None, cx);
-        let fill = self.cells((Key::Fill, ScaleName::Color), &self.fill, &window, input, &mut binder)?;
-        let opacity = self.cells((Key::FillOpacity, ScaleName::Opacity), &self.opacity, &window, input, &mut binder)?;
+        let fill = self.cells((Key::Fill, ScaleName::Color), &self.fill, &sheet, input, &mut binder)?;
+        let opacity = self.cells((Key::FillOpacity, ScaleName::Opacity), &self.opacity, &sheet, input, &mut binder)?;
         let mut style = binder.overall_style()?;
         style.extend(self.options.image_rendering.is_on().then_some(Property::Pixelated));
-        let (mut channels, _) = binder.finish()?;
+        binder.finish()?;
+        let Binder { mut channels, reference, .. } = binder;
         let facets = input.facets.len();
         channels.iter_mut().for_each(|channel| channel.values = channel.values.take(std::iter::repeat_n(0, facets)));
         let rows = (0..facets).map(|facet| Rows::Picked(vec![facet; input.rows.of(facet).len().min(1)])).collect();
-        let images = Images { window, fill, opacity, blur: self.options.grid.blur.unwrap_or(0.0) };
-        Ok(Drawing { spec: input.spec, channels, rows, brush: Brush::new(images, style) })
+        let images = Images { window: sheet.window, fill, opacity, blur: self.options.grid.blur.unwrap_or(0.0) };
+        Ok(Drawing {
+            spec: input.spec,
+            channels,
+            rows,
+            brush: Brush::new(images, style),
+            reference,
+            outline: sheet.outline(),
+        })
+    }
+
+    fn sampler(&self) -> Option<&Sampler<'s>> {
+        Some(&self.sampler)
     }
 }
 
@@ -182,18 +204,12 @@ impl Images {
         Ok(Some(pixels).filter(|pixels| pixels.iter().any(|pixel| pixel[3] > 0)))
     }
 
-    /// The cells as even pixels, in the grid's order.
-    fn bitmap(&self, mut cells: Vec<[u8; 4]>) -> Bitmap {
+    fn bitmap(&self, mut pixels: Vec<[u8; 4]>) -> Bitmap {
         let [width, height] = self.window.size();
         if self.blur > 0.0 {
-            blur_pixels(&mut cells, width, height, self.blur);
+            blur_pixels(&mut pixels, width, height, self.blur);
         }
-        if self.window.0.iter().all(Cells::is_even) {
-            return Bitmap { width, height, pixels: cells };
-        }
-        let [columns, rows] = self.window.0.each_ref().map(Cells::shown);
-        let pixels = rows.iter().flat_map(|row| columns.iter().map(move |column| row * width + column));
-        Bitmap { width: columns.len(), height: rows.len(), pixels: pixels.map(|cell| cells[cell]).collect() }
+        Bitmap { width, height, pixels }
     }
 }
 

@@ -28,7 +28,8 @@ pub(super) fn drawing<'s>(paths: Vec<Vec<Path>>, mut binder: Binder<'_, 's>) -> 
         paths.iter().map(|paths| Rows::Picked(next.by_ref().take(paths.len()).collect())).collect();
     let (spec, style) = (binder.mark, binder.style(DEFAULTS)?);
     let brush = Brush::new(Regions(paths.into_iter().flatten().collect()), style);
-    Ok(Drawing { spec, channels: binder.finish()?.0, rows, brush })
+    binder.finish()?;
+    Ok(Drawing { spec, channels: binder.channels, rows, brush, reference: binder.reference, outline: None })
 }
 
 impl Painter for Regions {

@@ -1,11 +1,12 @@
-//! Rules: a vertical or horizontal line for each row.
+//! Rules: a vertical or horizontal line for each row. On a map they are meridians and parallels.
 
 use super::bind::{Binder, unscaled};
 use super::markers::LineMarkers;
 use super::style::Defaults;
 use super::{Brush, CRISP, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
-use crate::scene::{Dim, Node, Point};
+use crate::geometry::Geometry;
+use crate::scene::{Content, Dim, Node, Point};
 use crate::spec::{ChannelSpec, Insets, Markers, Position, RuleXOptions, RuleYOptions, ScaleName, Setting};
 use crate::table::Shape;
 
@@ -35,7 +36,9 @@ fn declare<'s>(
     binder: &mut Binder<'_, 's>,
 ) -> Result<Brush<'s>> {
     let [at, reach] = [dim, dim.other()].map(|dim| [&position.x, &position.y][dim]);
-    if !binder.bind(Key::Position(dim), at, Some(ScaleName::position(dim)))? && !at.is_null() {
+    if !binder.bind(Key::Position(dim), at, Some(ScaleName::position(dim)))?
+        && (!at.is_null() || binder.cx.projection.is_some())
+    {
         match binder.shape() {
             Some(Shape::Values) => binder.bind_default(Key::Position(dim), "value", ScaleName::position(dim))?,
             _ => return Err(binder.needs(["`x`, or a plain list as `data`", "`y`, or a plain list as `data`"][dim])),
@@ -44,7 +47,10 @@ fn declare<'s>(
     let ends: Vec<_> = if start.is_given() && end.is_given() { vec![start, end] } else { vec![reach, start, end] };
     bind_ends(dim.other(), &ends.into_iter().filter(|end| end.peek().is_some()).collect::<Vec<_>>(), binder)?;
     let style = binder.style(DEFAULTS)?;
-    let insets = dim.other().ends().map(|side| insets.at(side).unwrap_or(0.0));
+    let insets = dim
+        .other()
+        .ends()
+        .map(|side| if binder.cx.projection.is_some() { 0.0 } else { insets.at(side).unwrap_or(0.0) });
     Ok(Brush::new(Rules { dim, insets, markers: LineMarkers::new(markers, &style) }, style))
 }
 
@@ -69,11 +75,22 @@ impl Painter for Rules {
             let ends = view.number(Key::Start(along), row).zip(view.number(Key::End(along), row));
             let [start, end] = match ends.filter(|_| !view.canvas.is_collapsed(along)) {
                 Some((start, end)) => [start, end + view.canvas.bandwidth(along)],
+                None if view.canvas.projection.is_some() => view.canvas.full_range(along),
                 None => view.canvas.frame.span(along),
             };
             let at = view.point(row, [0.5; 2])[self.dim];
             let line = [start + self.insets[0], end - self.insets[1]].map(|end| self.dim.point(at, end));
-            Node::segments([line]).with(view.style(row)).with(self.markers.style(view, row, [true; 2]))
+            let reference = view.canvas.reference;
+            let on_map = view.canvas.projection.map(|_| {
+                let lines = vec![reference.straight(line[0], line[1])];
+                Node::new(Content::Path(
+                    view.canvas.trace(&reference.shapes(Geometry { lines, ..Geometry::default() })),
+                ))
+            });
+            on_map
+                .unwrap_or_else(|| Node::segments([line]))
+                .with(view.style(row))
+                .with(self.markers.style(view, row, [true; 2]))
         };
         Ok(rows.iter().filter(|&row| view.is_complete(row)).map(rule).collect())
     }

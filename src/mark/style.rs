@@ -8,7 +8,7 @@ use crate::spec::{self, ChannelSpec, ScaleName, Setting, StyleOptions};
 use crate::table::{Column, Value};
 
 pub(super) const OPACITIES: [f64; 2] = [0.0, 1.0];
-pub(super) const LENGTHS: [f64; 2] = [0.0, 1e7];
+pub(super) const LENGTHS: [f64; 2] = [0.0, 1e4];
 pub(super) const ANGLES: [f64; 2] = [-1e7, 1e7];
 
 /// How a mark is painted when the spec does not say. Giving one of fill and stroke turns the other's default off.

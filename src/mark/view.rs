@@ -1,24 +1,16 @@
 //! A mark's channels after the scales: what its painter draws from.
 
+use super::canvas::Reach;
 use super::style::is_harmless;
-use super::{Channel, Channels, Key};
+use super::{Canvas, Channel, Channels, Key};
 use crate::color::Color;
 use crate::diagnostic::Result;
 use crate::format;
-use crate::scale::{ColorScale, NumberScale, PositionScale, SymbolScale};
-use crate::scene::{Dim, Paint, Point, Property, Rect};
+use crate::scale::{ColorScale, NumberScale, SymbolScale};
+use crate::scene::{Dim, Paint, Point, Property};
 use crate::shape::Symbol;
 use crate::spec::{self, ScaleName, Setting};
 use crate::table::{Column, Value};
-
-/// The place where marks are drawn. All facets have the same one, in their own coordinates.
-#[derive(Clone, Copy)]
-pub(crate) struct Canvas<'a> {
-    pub scales: [Option<&'a PositionScale>; 2],
-    pub frame: Rect,
-    /// The frame with its margins.
-    pub size: [f64; 2],
-}
 
 /// The scales that do not depend on the layout, and the page's own colours.
 pub(crate) struct Palette {
@@ -43,25 +35,6 @@ pub(crate) struct View<'a> {
     pub channels: &'a Channels,
     outputs: Vec<(Key, Outputs)>,
     link_target: &'a Setting<String>,
-}
-
-impl Canvas<'_> {
-    /// A position channel in pixels; for bands, their starts.
-    pub fn pixels(&self, channel: &Channel, dim: Dim) -> Result<Vec<f64>> {
-        match self.scales[dim].filter(|_| channel.scale.is_some()) {
-            Some(scale) => Ok(scale.apply(&channel.values)),
-            None => channel.numbers().map(<[f64]>::to_vec),
-        }
-    }
-
-    pub fn bandwidth(&self, dim: Dim) -> f64 {
-        self.scales[dim].map_or(0.0, |scale| scale.range.bandwidth)
-    }
-
-    /// Whether all values in a direction are one, so that a shape spans the frame in place of having no size.
-    pub fn is_collapsed(&self, dim: Dim) -> bool {
-        self.scales[dim].is_some_and(PositionScale::is_collapsed)
-    }
 }
 
 impl Palette {
@@ -96,15 +69,24 @@ fn by_name<T: Copy>(values: &Column, parse: impl Fn(&str) -> Option<T>) -> Vec<O
 }
 
 impl<'a> View<'a> {
+    /// On a map, positions stay in the data's coordinates unless the view `projects_points`.
     pub fn new(
         channels: &'a Channels,
         canvas: Canvas<'a>,
         palette: &'a Palette,
         link_target: &'a Setting<String>,
+        projects_points: bool,
     ) -> Result<Self> {
         let mut outputs = Vec::new();
+        let position = Dim::BOTH.map(|dim| channels.get(Key::Position(dim)));
+        if let ([Some(x), Some(y)], true) = (position, projects_points && canvas.projection.is_some()) {
+            let points = canvas.points([x, y], Reach::Frame)?.map(Outputs::Numbers);
+            outputs.extend(Dim::BOTH.map(Key::Position).into_iter().zip(points));
+        }
+        let is_projected = !outputs.is_empty();
         for (key, channel) in channels.iter() {
             let output = match key {
+                Key::Position(_) if is_projected => continue,
                 Key::Position(dim) | Key::Start(dim) | Key::End(dim) => Outputs::Numbers(canvas.pixels(channel, dim)?),
                 Key::Fill | Key::Stroke => Outputs::Paints(palette.paints(channel)),
                 Key::Symbol => Outputs::Symbols(palette.symbols(channel)),

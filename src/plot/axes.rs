@@ -5,9 +5,9 @@ use super::layout::{Extents, Layout, least_margins};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::guide::Axis;
 use crate::limits::Limits;
-use crate::output;
 use crate::scene::{Dim, Node, Property, Side, Sides};
 use crate::spec::{PlotSpec, ScaleName};
+use crate::{mark, output};
 
 /// In drawing order: fy, fx, y, x.
 pub(super) struct Axes<'s> {
@@ -23,7 +23,8 @@ impl<'s> Axes<'s> {
             let axis = |name, side| Axis::new(name, side, plot, font_size, limits);
             let position = extents.position[dim].as_ref().map(|_| axis(ScaleName::position(dim), side)).transpose()?;
             // Facets are named at the side that the ticks leave free.
-            let free = position.as_ref().and_then(|axis| axis.sides.first()).map_or(side, |taken| taken.opposite());
+            let taken = position.as_ref().and_then(|axis| axis.sides.first()).or(extents.map.as_ref().map(|_| &side));
+            let free = taken.map_or(side, |taken| taken.opposite());
             axes.extend(extents.facet[dim].as_ref().map(|_| axis(ScaleName::facet(dim), free)).transpose()?);
             axes.extend(position);
         }
@@ -36,14 +37,8 @@ impl<'s> Axes<'s> {
         // Other margins can bring other ticks, but that settles quickly.
         const ROUNDS: usize = 4;
 
-        let marks = plot
-            .marks
-            .peek()
-            .into_iter()
-            .flatten()
-            .map(|mark| &mark.common.margins)
-            .chain([&plot.facet.or_default().margins]);
-        let asked = marks.map(|margins| Sides::from_fn(|side| margins.at(side).unwrap_or(0.0)));
+        let facet = Sides::from_fn(|side| plot.facet.or_default().margins.at(side).unwrap_or(0.0));
+        let asked = plot.marks.peek().into_iter().flatten().map(mark::margins).chain([facet]);
         let usual = self.axes.iter().map(Axis::margins).chain(asked).fold(least_margins(), Sides::max);
         let mut layout = Layout::new(plot, extents, usual, Sides::default())?;
         for _ in 0..ROUNDS {
@@ -59,6 +54,7 @@ impl<'s> Axes<'s> {
                 .with_hint("raise `width` or `height`, or lower the margins");
             return Err(plot.margins.margin.blame(plot.width.blame(plot.height.blame(error))));
         }
+        layout.projection = extents.map.as_ref().map(|map| map.fit(layout.frame)).transpose()?;
         Ok(layout)
     }
 
@@ -86,7 +82,7 @@ impl<'s> Axes<'s> {
         }))
     }
 
-    pub fn draw(&self, layout: &Layout, facets: &Facets) -> Result<Vec<Node>> {
+    pub fn draw(&self, layout: &Layout, facets: &Facets, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Node>> {
         let mut nodes = Vec::new();
         for axis in &self.axes {
             let Some(scale) = layout.scale(axis.name, axis.dim) else { continue };
@@ -98,6 +94,7 @@ impl<'s> Axes<'s> {
                 }));
             }
             for &side in &axis.sides {
+                warnings.extend(axis.check_crowding(&axis.ticks(scale, side)?));
                 nodes.extend(draw_side(axis, side, layout, facets)?.into_iter().flatten());
             }
             nodes.extend(axis.draw_label(scale, layout.outer_frame(&facets.values), layout.margins)?);

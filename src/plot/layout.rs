@@ -1,8 +1,10 @@
 //! The size of a plot, its margins, and the place of each facet.
 
+use super::map::Map;
 use super::scales::Extent;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::mark::Canvas;
+use crate::mark::{Canvas, Reference};
+use crate::projection::Projection;
 use crate::scale::PositionScale;
 use crate::scene::{Dim, Point, Rect, Side, Sides};
 use crate::spec::{PlotSpec, ScaleName, Switch};
@@ -13,7 +15,9 @@ const WIDTH: f64 = 640.0;
 const LINE: f64 = 20.0;
 
 /// The domains of x and y, and of fx and fy.
-pub(super) struct Extents {
+pub(super) struct Extents<'s> {
+    /// A map has no x and y.
+    pub map: Option<Map<'s>>,
     pub position: [Option<Extent>; 2],
     pub facet: [Option<Extent>; 2],
 }
@@ -25,6 +29,7 @@ pub(super) struct Layout {
     pub frame: Rect,
     position: [Option<PositionScale>; 2],
     facet: [Option<PositionScale>; 2],
+    pub projection: Option<Projection>,
 }
 
 impl Layout {
@@ -42,7 +47,7 @@ impl Layout {
             Dim::BOTH.map(|dim| facet[dim].as_ref().map_or(whole.size()[dim], |scale| scale.range.bandwidth));
         let frame = Rect { width: width_of_one, height: height_of_one, ..whole };
         let position = Dim::BOTH.map(|dim| extents.position[dim].as_ref().map(|extent| extent.scale(frame.span(dim))));
-        Ok(Self { size: [width, height], margins, frame, position, facet })
+        Ok(Self { size: [width, height], margins, frame, position, facet, projection: None })
     }
 
     pub fn scale(&self, name: ScaleName, dim: Dim) -> Option<&PositionScale> {
@@ -70,7 +75,7 @@ impl Layout {
     pub fn check_aspect(&self, plot: &PlotSpec, extents: &Extents) -> Option<Diagnostic> {
         const VISIBLE: f64 = 0.03;
 
-        let wanted = plot.height.peek().map_or_else(|| aspect_ratio(plot), |_| None)?;
+        let wanted = (plot.height.peek().is_none() && extents.map.is_none()).then(|| aspect_ratio(plot))??;
         let unit = |dim: Dim| {
             let [start, end] = self.position[dim].as_ref()?.range.ends;
             Some((end - start).abs() / extents.position[dim].as_ref()?.length())
@@ -87,13 +92,29 @@ impl Layout {
 
     pub fn canvas(&self) -> Canvas<'_> {
         let size = Dim::BOTH.map(|dim| self.frame.size()[dim] + self.margins.total(dim));
-        Canvas { scales: self.position.each_ref().map(Option::as_ref), frame: self.frame, size }
+        Canvas {
+            scales: self.position.each_ref().map(Option::as_ref),
+            projection: self.projection.as_ref(),
+            reference: Reference::PLAIN,
+            frame: self.frame,
+            size,
+        }
     }
 }
 
 /// Plot's automatic height, which is meant for the `usual` margins, plus whatever the real ones take beyond that.
 fn natural_height(plot: &PlotSpec, extents: &Extents, width: f64, usual: Sides, margins: Sides) -> Result<f64> {
     let extra = (margins.total(Dim::Y) - usual.total(Dim::Y)).max(0.0);
+    if let Some(map) = &extents.map {
+        let [columns, rows] = extents
+            .facet
+            .each_ref()
+            .map(|extent| extent.as_ref().and_then(|extent| extent.domain.classes()).unwrap_or(1).max(1));
+        let with_gaps = |facets: usize| 1.1 * facets as f64 - 0.1;
+        let aspect = map.aspect().map(|aspect| (aspect * with_gaps(rows) / with_gaps(columns)).clamp(0.1, 10.0));
+        let fitted = aspect.map(|aspect| ((width - usual.total(Dim::X)) * aspect + usual.total(Dim::Y)).round());
+        return Ok(fitted.unwrap_or_else(|| height_by_lines(extents)) + extra);
+    }
     let Some(aspect) = aspect_ratio(plot) else { return Ok(height_by_lines(extents) + extra) };
     let [Some(x), Some(y)] = &extents.position else {
         return Err(plot.aspect_ratio.blame(Diagnostic::error("`aspectRatio` needs both an x and a y scale")));
@@ -130,6 +151,7 @@ fn height_by_lines(extents: &Extents) -> f64 {
     let rows = facet_rows.unwrap_or(1.0);
     let lines = match &extents.position[Dim::Y] {
         Some(y) => classes(y).unwrap_or((17.0 / rows).max(7.0)) * rows,
+        None if extents.map.is_some() => (17.0 / rows).max(7.0) * rows,
         None => facet_rows.unwrap_or(0.0),
     };
     lines.min(60.0) * LINE + 3.0 * LINE + if extents.facet[Dim::X].is_some() { 1.5 * LINE } else { 0.0 }

@@ -7,6 +7,7 @@
 mod axes;
 mod facets;
 mod layout;
+mod map;
 mod page;
 mod scales;
 mod tables;
@@ -17,11 +18,13 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::guide;
 use crate::mark::{Canvas, Context, Drawing, Layer, Palette, PerFacet, Rows};
 use crate::scene::{Dim, Node};
-use crate::source::Loader;
-use crate::spec::{FacetMode, MarkSpec, ScaleName, Switch};
+use crate::source::{Loader, Region};
+use crate::spec::{FacetMode, MarkKind, MarkSpec, ScaleName};
 use axes::Axes;
 use facets::Facets;
 use layout::{Extents, Layout};
+use map::Map;
+pub(crate) use map::{fits_data, settings as projection};
 use page::Page;
 use scales::{Extent, Request};
 use tables::Tables;
@@ -37,24 +40,30 @@ pub(crate) struct Plotted {
 /// Draws a plot whose files are relative to `base`.
 pub(crate) fn draw(base: &Path, loader: &dyn Loader, cx: &mut Context) -> Result<Plotted> {
     let (plot, limits) = (cx.plot, cx.formulas.limits);
-    let font_size = plot.style.or_default().font_size.unwrap_or(guide::FONT_SIZE);
+    let font_size = cx.font_size();
     let mut tables = Tables::new(base, loader);
-    let layers = declare(&mut tables, cx)?;
+    let mut layers = declare(&mut tables, cx)?;
+    map::check_systems(&layers, cx);
     let extents = Extents {
-        position: extents(ScaleName::position, &layers, cx)?,
+        map: Map::new(&mut layers, &mut tables, cx)?,
+        position: if cx.projection.is_some() { [None, None] } else { extents(ScaleName::position, &layers, cx)? },
         facet: extents(ScaleName::facet, &layers, cx)?,
     };
-    let (facets, rows) = Facets::split(&extents.facet, &layers, limits)?;
+    let (facets, mut rows) = Facets::split(&extents.facet, &layers, limits)?;
     let axes = Axes::new(plot, &extents, font_size, limits)?;
     let layout = axes.fit(plot, &extents, &facets)?;
     cx.warnings.extend(layout.check_aspect(plot, &extents));
+    read_large_grids(&mut layers, &mut rows, &layout, &mut tables, cx)?;
     let drawings = place(layers, rows, &layout, &facets, cx)?;
     let palette = scales::palette(&drawings, cx)?;
 
-    let marks =
-        drawings.iter().map(|drawing| paint(drawing, &palette, &layout, &facets, cx)).collect::<Result<Vec<_>>>()?;
+    let marks = drawings
+        .iter()
+        .map(|drawing| paint(drawing, &palette, &layout, &facets, &mut tables, cx))
+        .collect::<Result<Vec<_>>>()?;
     let is_complete = marks.iter().all(Option::is_some);
-    let contents = axes.draw(&layout, &facets)?.into_iter().chain(marks.into_iter().flatten()).collect();
+    let contents =
+        axes.draw(&layout, &facets, &mut cx.warnings)?.into_iter().chain(marks.into_iter().flatten()).collect();
     let page = Page::new(plot, layout.size, layout.margins, font_size);
     let legends = guide::legends(plot, &palette, font_size, page.room(), limits)?;
     Ok(Plotted { scene: page.compose(contents, legends), inputs: tables.into_paths(), is_complete })
@@ -62,12 +71,48 @@ pub(crate) fn draw(base: &Path, loader: &dyn Loader, cx: &mut Context) -> Result
 
 fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s>>> {
     let plot = cx.plot;
-    let facet_table = tables.get(&plot.facet.or_default().data, cx)?;
+    let facet_table = tables.of(&plot.facet.or_default().data, Region::Whole, cx)?;
+    let facet = plot.facet.or_default();
+    if facet_table.is_none() && facet.x.or(&facet.y).is_given() {
+        let error = Diagnostic::error("`facet` needs the `data` to split").with_hint("or give the mark `fx` or `fy`");
+        return Err(plot.facet.blame(error));
+    }
     let layer = |spec: &'s MarkSpec| {
-        let table = tables.get(&spec.common.data, cx)?;
+        let table = tables.of(&spec.common.data, first_region(spec), cx)?;
         Layer::new(spec, table, facet_table.as_ref(), cx).map_err(|error| error.at(spec.span))
     };
     plot.marks.get().into_iter().flatten().map(layer).collect()
+}
+
+/// A field that does not pick among its cells can wait to see how much of a large grid it needs.
+fn first_region(spec: &MarkSpec) -> Region {
+    const LARGE: usize = 1 << 23;
+
+    let grid = match &spec.kind {
+        MarkKind::Raster(options) => &options.grid,
+        MarkKind::Contour(options) => &options.grid,
+        _ => return Region::Whole,
+    };
+    let picks =
+        [&grid.position.x, &grid.position.y, &spec.common.fx, &spec.common.fy].iter().any(|channel| channel.is_given());
+    if picks || grid.width.is_given() || grid.height.is_given() { Region::Whole } else { Region::AtMost(LARGE) }
+}
+
+fn read_large_grids<'s>(
+    layers: &mut [Layer<'s>],
+    rows: &mut [PerFacet<Rows>],
+    layout: &Layout,
+    tables: &mut Tables,
+    cx: &mut Context<'s>,
+) -> Result<()> {
+    for (layer, rows) in layers.iter_mut().zip(rows) {
+        if let Some(region) = layer.unread_region(layout.canvas(), cx.plot) {
+            let (spec, table) = (layer.spec, tables.of(&layer.spec.common.data, region, cx)?);
+            *layer = Layer::new(spec, table, None, cx).map_err(|error| error.at(spec.span))?;
+            *rows = PerFacet::shared(layer.rows.clone());
+        }
+    }
+    Ok(())
 }
 
 fn extents(name: fn(Dim) -> ScaleName, layers: &[Layer], cx: &mut Context) -> Result<[Option<Extent>; 2]> {
@@ -102,12 +147,19 @@ fn paint(
     palette: &Palette,
     layout: &Layout,
     facets: &Facets,
+    tables: &mut Tables,
     cx: &mut Context,
 ) -> Result<Option<Node>> {
     let spec = drawing.spec;
     let (canvas, places) = match facets::mode(spec) {
         Some(FacetMode::Super) => (
-            Canvas { scales: [None; 2], frame: layout.outer_frame(&facets.values), size: layout.size },
+            Canvas {
+                scales: [None; 2],
+                projection: None,
+                frame: layout.outer_frame(&facets.values),
+                size: layout.size,
+                ..layout.canvas()
+            },
             vec![(0, [0.0; 2])],
         ),
         _ => {
@@ -117,10 +169,10 @@ fn paint(
     };
     // The frame's own line lies on the edge, and would lose half of its width.
     let clip = if spec.name == "frame" { &spec.common.clip } else { spec.common.clip.or(&cx.plot.clip) };
-    let node = drawing.draw(canvas, palette, &places, !matches!(clip.value(), None | Some(Switch::Off)))?;
+    let node = drawing.draw(canvas, palette, &places, map::clip(clip, &canvas, tables, cx)?.as_ref())?;
     if node.is_none() {
         let warning = Diagnostic::warning(format!("the {} mark draws nothing", spec.name)).with_hint(
-            "its data may have no rows, or none with all the values that the mark needs within reach of the scales",
+            "check that its data has rows with every value that it needs, and that scale domains and levels take them in",
         );
         cx.warnings.push(warning.at(spec.span));
     }

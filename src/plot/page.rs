@@ -94,13 +94,7 @@ impl<'s> Page<'s> {
             Property::FontSize(self.font_size),
             Property::TextAnchor(Anchor::Middle),
         ];
-        base.extend(
-            style
-                .color
-                .value()
-                .filter(|&paint| paint != Paint::Current)
-                .map(|paint| Property::Color(paint.color(crate::color::Color::BLACK))),
-        );
+        base.extend(self.spec.ink().map(Property::Color));
         base
     }
 

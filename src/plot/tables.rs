@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::mark::Context;
-use crate::source::{self, Loader, ReadOptions};
-use crate::spec::{DataSpec, Setting, SourceOptions};
+use crate::source::{self, Loader, Mesh, ReadOptions, Region};
+use crate::spec::{DataSpec, Setting, SourceOptions, Switch};
 use crate::table::Table;
 
 pub(super) struct Tables<'a> {
@@ -24,66 +24,101 @@ impl<'a> Tables<'a> {
 
     /// The files that have been read.
     pub fn into_paths(self) -> Vec<PathBuf> {
-        let mut paths: Vec<PathBuf> = self.files.into_iter().map(|(path, ..)| path).collect();
+        let mut paths: Vec<PathBuf> =
+            self.files.into_iter().flat_map(|(path, ..)| source::companions(&path).into_iter().chain([path])).collect();
         paths.sort();
         paths.dedup();
         paths
     }
 
-    pub fn get(&mut self, data: &Setting<DataSpec>, cx: &mut Context) -> Result<Option<Arc<Table>>> {
+    /// The table that an option names, if it is given.
+    pub fn of(&mut self, data: &Setting<DataSpec>, region: Region, cx: &mut Context) -> Result<Option<Arc<Table>>> {
+        let before = cx.warnings.len();
+        let table = data.get().map(|spec| self.get(spec, region, cx)).transpose().map_err(|error| data.blame(error));
+        cx.warnings[before..].iter_mut().for_each(|warning| *warning = data.blame(warning.clone()));
+        table
+    }
+
+    pub fn get(&mut self, data: &DataSpec, region: Region, cx: &mut Context) -> Result<Arc<Table>> {
         let names = cx.plot.data.get().map(Vec::as_slice).unwrap_or_default();
-        let Some(DataSpec::Word(word)) = data.get() else { return self.load(data, cx) };
-        if let Some((_, table)) = self.named.iter().find(|(name, _)| name == word) {
-            return Ok(Some(Arc::clone(table)));
+        let DataSpec::Word(word) = data else { return self.load(data, region, cx) };
+        if let Some((_, table)) = self.named.iter().find(|(name, table)| name == word && serves(table, &region)) {
+            return Ok(Arc::clone(table));
         }
         match names.iter().find(|(name, _)| name == word) {
             Some((name, source)) => {
-                let empty = || source.blame(Diagnostic::error(format!("the data `{name}` has no source")));
-                let table = self.load(source, cx)?.ok_or_else(empty)?;
-                self.named.push((name.clone(), Arc::clone(&table)));
-                Ok(Some(table))
+                let empty = || Diagnostic::error(format!("the data `{name}` has no source"));
+                let is_part = matches!(region, Region::Part { .. });
+                let table = source
+                    .get()
+                    .ok_or_else(empty)
+                    .and_then(|data| self.load(data, region, cx))
+                    .map_err(|error| source.blame(error))?;
+                self.named.extend((!is_part).then(|| (name.clone(), Arc::clone(&table))));
+                Ok(table)
             }
-            None if word.contains(['.', '/', '\\']) => self.load(data, cx),
-            None => Err(data.blame(
-                Diagnostic::error(format!("no data is named `{word}`"))
-                    .with_hint("name it under the top-level `data:`, or give the path of a file")
-                    .suggesting(word, names.iter().map(|(name, _)| name.as_str())),
-            )),
+            None if word.contains(['.', '/', '\\']) => self.load(data, region, cx),
+            None => Err(Diagnostic::error(format!("no data is named `{word}`"))
+                .with_hint("name it under the top-level `data:`, or give the path of a file")
+                .suggesting(word, names.iter().map(|(name, _)| name.as_str()))),
         }
     }
 
-    fn load(&mut self, data: &Setting<DataSpec>, cx: &mut Context) -> Result<Option<Arc<Table>>> {
-        let (mut warnings, plain) = (Vec::new(), ReadOptions::default());
-        let table = match data.get() {
-            None => return Ok(None),
-            Some(DataSpec::Word(path)) => self.file(path, plain, cx, &mut warnings),
-            Some(DataSpec::Inline(rows)) => source::inline(&rows.to_json(), &plain, &mut warnings).map(Arc::new),
-            Some(DataSpec::Source(source)) => match (source.file.get(), read_options(source)?) {
-                (Some(path), options) => {
-                    self.file(path, options, cx, &mut warnings).map_err(|error| source.file.blame(error))
-                }
-                (None, options) => source::inline(&inline_values(source), &options, &mut warnings).map(Arc::new),
-            },
+    fn load(&mut self, data: &DataSpec, region: Region, cx: &mut Context) -> Result<Arc<Table>> {
+        let source = match data {
+            DataSpec::Word(path) => return self.file(path, ReadOptions { region, ..ReadOptions::default() }, cx),
+            DataSpec::Inline(rows) => {
+                return source::inline(&rows.to_json(), &ReadOptions::default(), &mut cx.warnings).map(Arc::new);
+            }
+            DataSpec::Source(source) => source,
         };
-        cx.warnings.extend(warnings.into_iter().map(|warning| data.blame(warning)));
-        table.map(Some).map_err(|error| data.blame(error))
+        let mut table = match (source.file.get(), source.builtin.get()) {
+            (Some(path), _) => {
+                let options = ReadOptions { region, ..read_options(source)? };
+                self.file(path, options, cx).map_err(|error| source.file.blame(error))?
+            }
+            (_, Some(name)) => {
+                let mut table = source::builtin(name, mesh(source)).map_err(|error| source.builtin.blame(error))?;
+                table.place.is_backdrop = true;
+                return Ok(Arc::new(table));
+            }
+            _ => Arc::new(source::inline(&inline_values(source), &read_options(source)?, &mut cx.warnings)?),
+        };
+        if let Some(crs) = cx.is_spherical().then(|| source.crs.get()).flatten() {
+            Arc::make_mut(&mut table).place.crs = Some(crs.clone());
+        }
+        Ok(table)
     }
 
-    fn file(
-        &mut self,
-        path: &str,
-        options: ReadOptions,
-        cx: &Context,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Arc<Table>> {
+    fn file(&mut self, path: &str, options: ReadOptions, cx: &mut Context) -> Result<Arc<Table>> {
         // An address is left whole, so that the reader can say why it is refused.
         let path = if path.contains("://") { PathBuf::from(path) } else { self.base.join(path).components().collect() };
-        if let Some((.., table)) = self.files.iter().find(|(known, with, _)| *known == path && *with == options) {
+        let is_enough = |with: &ReadOptions, table: &Table| {
+            let is_other_region = *with == ReadOptions { region: with.region.clone(), ..options.clone() };
+            *with == options
+                || is_other_region && !matches!(with.region, Region::Part { .. }) && serves(table, &options.region)
+        };
+        if let Some((.., table)) =
+            self.files.iter().find(|(known, with, table)| *known == path && is_enough(with, table))
+        {
             return Ok(Arc::clone(table));
         }
-        let table = Arc::new(source::read(&path, &options, self.loader, cx.formulas.limits, warnings)?);
+        let table = Arc::new(source::read(&path, &options, self.loader, cx.formulas.limits, &mut cx.warnings)?);
         self.files.push((path, options, Arc::clone(&table)));
         Ok(table)
+    }
+}
+
+/// Whether a table that has all of its file's values does for this region.
+fn serves(table: &Table, region: &Region) -> bool {
+    table.place.unread.is_none() && !matches!(region, Region::Part { .. })
+}
+
+fn mesh(source: &SourceOptions) -> Option<Mesh> {
+    match source.mesh.value()? {
+        Switch::Off => None,
+        Switch::On => Some(Mesh::All),
+        Switch::With(mesh) => Some(mesh),
     }
 }
 
@@ -103,7 +138,18 @@ fn read_options(source: &SourceOptions) -> Result<ReadOptions> {
         skip: source.skip.value(),
         header: source.header.value(),
         types: types.filter_map(|(name, kind)| Some((name.clone(), kind.get()?.clone()))).collect(),
-        ..ReadOptions::default()
+        layer: source.layer.get().cloned(),
+        mesh: mesh(source),
+        variable: source.variable.get().cloned(),
+        at: source
+            .at
+            .get()
+            .into_iter()
+            .flatten()
+            .filter_map(|(name, slice)| Some((name.clone(), slice.get()?.clone())))
+            .collect(),
+        band: source.band.value(),
+        region: Region::Whole,
     })
 }
 

@@ -26,7 +26,7 @@ pub(crate) struct Ordinal {
 /// Thresholds that cut numbers into one more class than there are thresholds.
 #[derive(Clone, Debug)]
 pub(crate) struct Steps {
-    /// Rising or falling. A value at a threshold belongs to the class above it.
+    /// Rising. A value at a threshold belongs to the class above it.
     pub thresholds: Vec<f64>,
     pub is_time: bool,
 }
@@ -50,8 +50,7 @@ impl Ordinal {
 
 impl Steps {
     fn class(&self, value: f64) -> f64 {
-        let is_falling = self.thresholds.first() > self.thresholds.last();
-        let class = self.thresholds.partition_point(|&threshold| (threshold <= value) != is_falling);
+        let class = self.thresholds.partition_point(|&threshold| threshold <= value);
         if value.is_nan() { value } else { class as f64 }
     }
 }
@@ -110,11 +109,7 @@ mod tests {
 
     #[test]
     fn a_value_at_a_threshold_is_in_the_class_above() {
-        let classes = |thresholds: &[f64]| {
-            let steps = Steps { thresholds: thresholds.to_vec(), is_time: false };
-            [-1.0, 0.0, 9.0, 10.0].map(|value| steps.class(value))
-        };
-        assert_eq!(classes(&[0.0, 10.0]), [0.0, 1.0, 1.0, 2.0]);
-        assert_eq!(classes(&[10.0, 0.0]), [2.0, 1.0, 1.0, 0.0]);
+        let steps = Steps { thresholds: vec![0.0, 10.0], is_time: false };
+        assert_eq!([-1.0, 0.0, 9.0, 10.0].map(|value| steps.class(value)), [0.0, 1.0, 1.0, 2.0]);
     }
 }

@@ -4,7 +4,7 @@ use super::{Continuous, Domain, Ordinal, Transform};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::format::{self, LabelSide, NumberFormat, TimeFormat};
 use crate::limits::{Limit, Limits};
-use crate::table::Value;
+use crate::table::{Value, is_timestamp};
 use crate::ticks::{self, Interval};
 
 /// About how many ticks, or exactly which.
@@ -35,6 +35,11 @@ impl TickRequest<'_> {
         if let Some(Ticks::Count(count)) = self.ticks { *count } else { self.room }
     }
 
+    /// Every how many of so many values gets a tick.
+    fn stride(&self, values: usize) -> usize {
+        (values as f64 / self.count()).round().clamp(1.0, 1e9) as usize
+    }
+
     pub fn values(&self, domain: &Domain) -> Result<Vec<Value>> {
         if let Some(Ticks::At(values)) = self.ticks {
             self.limits.check(Limit::Ticks, values.len() as f64)?;
@@ -44,7 +49,18 @@ impl TickRequest<'_> {
         match domain {
             Domain::Continuous(domain) => Ok(typed(self.continuous(domain)?, domain.is_time)),
             Domain::Ordinal(domain) => Ok(self.ordinal(domain)),
-            Domain::Steps(domain) => Ok(typed(domain.thresholds.clone(), domain.is_time)),
+            Domain::Steps(domain) => {
+                let mut thresholds = domain.thresholds.clone();
+                thresholds.dedup();
+                match self.ticks {
+                    Some(Ticks::Every(interval)) => {
+                        thresholds.retain(|&threshold| interval.floor(threshold) == threshold)
+                    }
+                    Some(_) => thresholds = thresholds.iter().copied().step_by(self.stride(thresholds.len())).collect(),
+                    None => {}
+                }
+                Ok(typed(thresholds, domain.is_time))
+            }
         }
     }
 
@@ -75,7 +91,7 @@ impl TickRequest<'_> {
         let keep = |test: &dyn Fn(f64) -> bool| {
             values.iter().filter(|value| value.number().is_some_and(test)).cloned().collect()
         };
-        let stride = (values.len() as f64 / self.count()).round().max(1.0) as usize;
+        let stride = self.stride(values.len());
         match (self.ticks, domain.interval, values) {
             (Some(Ticks::Every(interval)), ..) => keep(&|value| interval.floor(value) == value),
             (_, Some(interval), [Value::Date(first), .., Value::Date(last)]) if stride > 1 => {
@@ -108,6 +124,10 @@ impl TickRequest<'_> {
     }
 
     fn time_labels(&self, domain: &Domain, dates: &[f64], format: Option<&str>) -> Result<Vec<String>> {
+        if format.is_some_and(|format| !format.contains('%')) {
+            return Err(Diagnostic::error("the ticks are dates, and this is not a time format")
+                .with_hint("write one such as `%b %Y`"));
+        }
         let is_alone = dates.len() == 1 && !matches!(domain, Domain::Continuous(domain) if domain.length() > 0.0);
         Ok(match format.map(TimeFormat::parse).transpose()? {
             Some(format) => dates.iter().map(|&date| format.format(date)).collect(),
@@ -169,7 +189,16 @@ impl Domain {
             Self::Continuous(domain) => domain.is_time,
             Self::Steps(domain) => domain.is_time,
         };
-        let wrong = || Diagnostic::error(format!("the tick `{}` is not a number or a date", format::plain(value)));
-        value.number().map(if is_time { Value::Date } else { Value::Number }).ok_or_else(wrong)
+        let wrong = |what: &str| Diagnostic::error(format!("the tick `{}` is not {what}", format::plain(value)));
+        match (self, value, value.number()) {
+            (_, _, None) => Err(wrong("a number or a date")),
+            (_, Value::Number(number), _) if is_time && !is_timestamp(*number) => {
+                Err(wrong("a date").with_hint("write a date in full, as in `2013-01-01`"))
+            }
+            (Self::Steps(steps), _, Some(number)) if !steps.thresholds.contains(&number) => {
+                Err(wrong("an edge between two classes"))
+            }
+            (_, _, Some(number)) => Ok(if is_time { Value::Date(number) } else { Value::Number(number) }),
+        }
     }
 }

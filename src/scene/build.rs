@@ -70,7 +70,12 @@ impl Node {
     pub fn clipped(self, area: Rect) -> Self {
         let mut outline = Path::default();
         outline.polygon([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|corner| area.at(corner)));
-        Self::group([self]).with([Property::Clip(Arc::new(outline))])
+        self.clipped_to(Arc::new(outline))
+    }
+
+    #[must_use]
+    pub fn clipped_to(self, outline: Arc<Path>) -> Self {
+        Self::group([self]).with([Property::Clip(outline)])
     }
 }
 

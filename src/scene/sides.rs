@@ -131,6 +131,10 @@ impl Rect {
         Sides::from_fn(|side| (self.edge(side) - frame.edge(side)) * side.outward())
     }
 
+    pub fn meets(self, other: Self) -> bool {
+        Dim::BOTH.iter().all(|&dim| self.span(dim)[0] < other.span(dim)[1] && other.span(dim)[0] < self.span(dim)[1])
+    }
+
     pub fn contains(self, point: Point) -> bool {
         Dim::BOTH.iter().all(|&dim| (self.span(dim)[0]..=self.span(dim)[1]).contains(&point[dim]))
     }

@@ -1,21 +1,22 @@
 //! The ways to say where a table comes from.
 
-use super::read::{Reader, Syntax, options};
+use super::read::{Reader, Syntax, keywords, options};
 use super::tree::{Kind, Node};
-use super::value::{Count, Datum, Named, OneOrMore, Whole};
+use super::value::{Count, Datum, Named, OneOrMore, Switch, Whole};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::{ColumnType, Format};
+use crate::source::{ColumnType, Format, Mesh, Slice};
+use crate::table::Value;
 
 pub(crate) enum DataSpec {
     /// A name from the top-level `data`, or a path.
     Word(String),
-    /// Rows written in the spec.
+    /// Rows or GeoJSON written in the spec.
     Inline(Node),
     Source(Box<SourceOptions>),
 }
 
 options! {
-    /// A file with the way to read it, or an inline grid.
+    /// A file with the way to read it, built-in outlines, or an inline grid.
     SourceOptions {
         /// The path, relative to the spec. It may end in `.gz`.
         file: String,
@@ -33,11 +34,25 @@ options! {
         header: bool,
         /// The types of columns, by name.
         types: Named<ColumnType>,
+        /// The object of a TopoJSON file.
+        layer: String,
+        /// Takes a TopoJSON object's borders as lines, each once. `interior` leaves out the outer ones.
+        mesh: Switch<Interior>,
+        /// The variable of a NetCDF file.
+        variable: String,
+        /// The slice of a NetCDF variable along each other dimension: an index, a date, a name or `{value: …}`.
+        at: Named<Slice>,
+        /// The band of a GeoTIFF, from 1.
+        band: Count,
+        /// The reference system of the coordinates, where the file has none or a wrong one.
+        crs: System,
+        /// Natural Earth's outlines at 1:110 million: `land` or `countries`.
+        builtin: String,
         /// The columns of an inline grid.
         width: Count,
         /// The rows of an inline grid.
         height: Count,
-        /// The values of an inline grid, row after row.
+        /// Inline rows, or the values of an inline grid row after row.
         values: Node,
     }
 }
@@ -53,15 +68,65 @@ impl Syntax for DataSpec {
         match &node.kind {
             Kind::Text(word) => Ok(Self::Word(word.to_string())),
             Kind::List(_) => Ok(Self::Inline(node.clone())),
+            Kind::Map(_)
+                if node.get("file").is_none() && node.get("type").and_then(Node::text).is_some_and(is_geojson_type) =>
+            {
+                Ok(Self::Inline(node.clone()))
+            }
             Kind::Map(_) => {
                 let source = SourceOptions::read(node, reader)?;
-                if source.file.peek().is_some() == source.values.peek().is_some() {
-                    return Err(Diagnostic::error("a source needs either `file` or `values`")
+                let origins =
+                    [source.file.peek().is_some(), source.builtin.peek().is_some(), source.values.peek().is_some()];
+                if origins.into_iter().filter(|&is_given| is_given).count() != 1 {
+                    return Err(Diagnostic::error("a source needs one of `file`, `builtin` and `values`")
                         .with_hint("write `{file: data.csv}`, or a grid as `{width: 2, height: 1, values: [3, 4]}`"));
                 }
                 Ok(Self::Source(Box::new(source)))
             }
             _ => Err(Self::mismatch(node)),
+        }
+    }
+}
+
+/// GeoJSON's types start with a capital, and the names of file formats do not.
+fn is_geojson_type(name: &str) -> bool {
+    let shape = name.trim_start_matches("Multi").trim_end_matches("Collection");
+    ["Point", "LineString", "Polygon", "Geometry", "Feature", "Sphere", "Topology"].contains(&shape)
+}
+
+keywords!(Interior -> Mesh { "interior" => Mesh::Interior, });
+
+/// The text of a reference system that can be used.
+pub(crate) struct System;
+
+impl Syntax for System {
+    type Value = String;
+
+    fn expected() -> String {
+        "an `EPSG:` code, a PROJ string or WKT".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<String> {
+        let text = String::read(node, reader)?;
+        let text = if matches!(node.kind, Kind::Number(_)) { format!("EPSG:{text}") } else { text };
+        crate::crs::Crs::parse(&text).map(|_| text)
+    }
+}
+
+impl Syntax for Slice {
+    type Value = Self;
+
+    fn expected() -> String {
+        "an index, a date, a name or `{value: …}`".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        match (node.entries(), node.get("value")) {
+            (Some([_]), Some(value)) => Datum::read(value, reader).map(Self::Value),
+            _ => Datum::read(node, reader).map_err(|_| Self::mismatch(node)).map(|value| match value {
+                Value::Number(index) if index.fract() == 0.0 => Self::Index(index as i64),
+                value => Self::Value(value),
+            }),
         }
     }
 }

@@ -5,7 +5,7 @@ use super::css::Pixelated;
 use super::read::{Reader, Syntax, choose, options};
 use super::shapes::Position;
 use super::tree::Node;
-use super::value::{Count, Datum, Length, NotNegative, Positive, Size, Whole};
+use super::value::{Count, Datum, Length, NotNegative, Number, Positive, Size, Whole};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid::Rule;
 use crate::table::Value;
@@ -69,14 +69,14 @@ options! {
         /// The side of a cell of the estimate, rounded down to a power of two. Default 4.
         cell_size: Size,
         /// The number of steps up to the peak, or the levels in points per 100 square pixels. Default 20.
-        thresholds: Thresholds,
+        thresholds: Levels,
     }
 }
 
 options! {
     /// An interpolator with its settings.
     Interpolation + walk: WalkOptions {
-        /// `none`, `nearest`, `barycentric`, `random-walk`, or a name that a program has registered.
+        /// `none`, `nearest`, `barycentric`, `random-walk`; for grids `bilinear` or `bicubic`; or a name that a program has registered.
         method: String,
     } or method
 }
@@ -90,6 +90,27 @@ options! {
         max_steps: Whole,
         /// Chooses the random numbers.
         seed: Whole,
+    }
+}
+
+/// The levels of a density.
+pub(crate) enum Levels {
+    Steps(usize),
+    At(Vec<f64>),
+}
+
+impl Syntax for Levels {
+    type Value = Self;
+
+    fn expected() -> String {
+        "a count or a list".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        match node.list() {
+            Some(_) => Vec::<Number>::read(node, reader).map(Self::At),
+            None => Count::read(node, reader).map(Self::Steps),
+        }
     }
 }
 

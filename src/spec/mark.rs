@@ -4,7 +4,8 @@ use super::channel::ChannelSpec;
 use super::css::{BlendMode, Dashes, Filter, Linecap, Linejoin, PaintOrder, ShapeRendering};
 use super::data::DataSpec;
 use super::field::{ContourOptions, DensityOptions, RasterOptions};
-use super::plot::{ClipTo, Margins};
+use super::map::{ClipTo, GeoOptions, GraticuleOptions};
+use super::plot::Margins;
 use super::read::{Reader, Syntax, keywords, options};
 use super::shapes::{DotOptions, FrameOptions, LineOptions, RectOptions, RuleXOptions, RuleYOptions, TextOptions};
 use super::tree::Node;
@@ -54,6 +55,9 @@ marks! {
     "rect" => Rect(RectOptions),
     "ruleX" => RuleX(RuleXOptions),
     "ruleY" => RuleY(RuleYOptions),
+    "geo" => Geo(GeoOptions),
+    "sphere" => Sphere(()),
+    "graticule" => Graticule(GraticuleOptions),
 }
 
 impl Syntax for MarkSpec {
@@ -108,8 +112,8 @@ options! {
         facet: Switch<FacetMode>,
         /// Draws only in the facets at this side, or beside empty ones.
         facet_anchor: FacetAnchor,
-        /// Cuts the mark off at the frame.
-        clip: Switch<ClipTo>,
+        /// Cuts the mark off at the frame, the edge of the globe or the edges of shapes.
+        clip: ClipTo,
         /// Moves the mark to the right.
         dx: Offset,
         /// Moves the mark down.

@@ -3,14 +3,14 @@
 use super::channel::{ChannelSpec, ScaleName};
 use super::css::{FontFamily, FontSize};
 use super::data::DataSpec;
+use super::map::{ClipTo, ProjectionOptions};
 use super::mark::MarkSpec;
-use super::read::{keywords, options};
+use super::read::options;
 use super::scale::{AxisPlace, GridLines, ScaleOptions};
 use super::value::{Fraction, Named, NotNegative, Offset, Positive, Size, Switch};
+use crate::color::Color;
 use crate::scale::Ticks;
 use crate::scene::{Paint, Side};
-
-keywords! { enum ClipTo { Frame = "frame", } }
 
 options! {
     /// The top level of a spec.
@@ -33,8 +33,10 @@ options! {
         aspect_ratio: Switch<Positive>,
         /// The background, text colour and font.
         style: PageStyle,
-        /// Cuts all marks off at the frame.
-        clip: Switch<ClipTo>,
+        /// Cuts all marks off at the frame, the edge of the globe or the edges of shapes.
+        clip: ClipTo,
+        /// Makes the plot a map.
+        projection: ProjectionOptions,
         /// The figure's name for screen readers. By default the title.
         aria_label: String,
         /// The figure's description for screen readers.
@@ -79,6 +81,19 @@ options! {
 }
 
 impl PlotSpec {
+    /// The colour of text, if the spec settles it: by its own, or by a dark background.
+    pub fn ink(&self) -> Option<Color> {
+        let style = self.style.or_default();
+        let is_dark = |Color([red, green, blue, alpha]): Color| {
+            alpha > 127 && 2 * u32::from(red) + 7 * u32::from(green) + u32::from(blue) < 1100
+        };
+        match (style.color.value(), style.background.value()) {
+            (Some(Paint::Color(color)), _) => Some(color),
+            (_, Some(Paint::Color(background))) if is_dark(background) => Some(Color::WHITE),
+            _ => None,
+        }
+    }
+
     pub fn scale(&self, name: ScaleName) -> &ScaleOptions {
         [&self.x, &self.y, &self.fx, &self.fy, &self.color, &self.opacity, &self.r, &self.symbol][name as usize]
             .or_default()
@@ -90,7 +105,7 @@ options! {
     PageStyle {
         /// The colour behind everything. By default none in SVG and white in PNG.
         background: Paint,
-        /// The colour of text, axes and marks that have no other.
+        /// The colour of text, axes and marks that have no other. By default the page's, or white on a dark background.
         color: Paint,
         /// The font of SVG text. PNG always uses the embedded Inter.
         font_family: FontFamily,

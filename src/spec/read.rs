@@ -98,6 +98,16 @@ fn unknown_key(entry: &Entry, known: &[Key]) -> Diagnostic {
     }
 }
 
+impl Options for () {
+    fn keys() -> Vec<Key> {
+        Vec::new()
+    }
+
+    fn accept(&mut self, _: &Entry, _: &mut Reader) -> Result<bool> {
+        Ok(false)
+    }
+}
+
 impl<A: Options, B: Options> Options for (A, B) {
     fn keys() -> Vec<Key> {
         A::keys().into_iter().chain(B::keys()).collect()
@@ -158,7 +168,7 @@ macro_rules! options {
             type Value = Self;
 
             fn expected() -> String {
-                concat!($("a `", stringify!($short), "` or ",)? "a mapping").into()
+                concat!($("a `", stringify!($short), "` or ",)? "a mapping").replace("r#", "")
             }
 
             fn read(
@@ -166,7 +176,7 @@ macro_rules! options {
                 reader: &mut $crate::spec::read::Reader,
             ) -> $crate::diagnostic::Result<Self> {
                 $(if node.text().is_some() {
-                    let key = stringify!($short).into();
+                    let key = $crate::spec::read::camel_case(stringify!($short)).collect::<String>().into();
                     let entry = $crate::spec::tree::Entry { key, key_span: node.span, value: node.clone() };
                     return reader.options(&[entry], &[]);
                 })?

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::read::{Key, Options};
-use super::{channel, data, field, mark, plot, scale, shapes};
+use super::{channel, data, field, map, mark, plot, scale, shapes};
 
 pub(crate) struct About {
     /// The name of the struct that declares the option.
@@ -18,6 +18,7 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("Plot", plot::PlotSpec::keys()),
         ("Page style", plot::PageStyle::keys()),
         ("Facet", plot::FacetOptions::keys()),
+        ("Projection", map::ProjectionOptions::keys()),
         ("Scale", scale::ScaleOptions::keys()),
         ("Axis", scale::GuideOptions::keys()),
         ("Legend", scale::LegendOptions::keys()),
@@ -35,6 +36,8 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("rect", shapes::RectOptions::keys()),
         ("ruleX", shapes::RuleXOptions::keys()),
         ("ruleY", shapes::RuleYOptions::keys()),
+        ("geo", map::GeoOptions::keys()),
+        ("graticule", map::GraticuleOptions::keys()),
         ("Grid", field::GridOptions::keys()),
         ("Interpolation", field::Interpolation::keys()),
         ("Random walk", field::WalkOptions::keys()),

@@ -28,6 +28,9 @@ macro_rules! numbers {
                 let test: fn(f64) -> bool = $test;
                 match scalar(node, reader)? {
                     Some(Value::Number(number)) if test(number) => Ok(number as $value),
+                    Some(Value::Number(number)) if number.abs() > MOST_PIXELS && test(2.0) => {
+                        Err(Diagnostic::error("the number is too large").at(node.span))
+                    }
                     Some(Value::Number(number)) => Err(Self::mismatch(&Node { kind: Kind::Number(number), span: node.span })),
                     _ => Err(Self::mismatch(node)),
                 }
@@ -108,7 +111,10 @@ impl Syntax for String {
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         match scalar(node, reader)? {
             Some(Value::Text(text)) => Ok(text.to_string()),
-            Some(Value::Number(number)) => Ok(crate::format::javascript(number)),
+            Some(Value::Number(number)) => {
+                let written = reader.text.get(node.span.start..node.span.end).filter(|text| text.parse() == Ok(number));
+                Ok(written.map_or_else(|| crate::format::javascript(number), str::to_owned))
+            }
             _ => Err(Self::mismatch(node)),
         }
     }
@@ -215,6 +221,7 @@ macro_rules! parsed {
 
 parsed! {
     crate::color::Scheme: "the name of a colour scheme", scheme;
+    crate::projection::Kind: format!("an `EPSG:` code, a PROJ string, {}", alternatives(&Self::NAMES[..])), Self::parse;
     crate::scene::Paint: "a colour", super::css::paint;
     crate::shape::Curve: alternatives(&Self::NAMES), Self::parse;
     crate::shape::MarkerKind: "the name of a marker", Self::parse;

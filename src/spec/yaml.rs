@@ -180,6 +180,14 @@ fn syntax_error(error: &ScanError, text: &str) -> Diagnostic {
     let line = text[line_start..].lines().next().unwrap_or_default();
     let hint = if line.trim_start_matches(' ').starts_with('\t') {
         "indent with spaces, not tabs"
+    } else if line.contains(": #") {
+        "put a colour that starts with `#` in quotes"
+    } else if text.lines().any(|line| line.trim_start().starts_with("//")) {
+        "a comment starts with `#`, not `//`"
+    } else if text.contains("```") {
+        "remove the lines with ```"
+    } else if text.contains('\u{a0}') {
+        "the text has no-break spaces, as text copied from a page may; replace them with plain ones"
     } else if line.contains("expr") {
         "put a formula in quotes when it holds `:`, `,`, `#` or brackets"
     } else {

@@ -6,7 +6,7 @@ mod place;
 mod value;
 
 pub(crate) use column::{Categories, Column};
-pub(crate) use ops::Identity;
+pub(crate) use ops::{Identity, is_timestamp};
 pub(crate) use place::{Coordinates, GridAxis, Place};
 pub(crate) use value::Value;
 

@@ -16,6 +16,11 @@ pub(crate) enum Identity {
     Text(Arc<str>),
 }
 
+/// Whether a number can be meant as milliseconds since 1970. A small one, such as a year, cannot.
+pub(crate) fn is_timestamp(number: f64) -> bool {
+    number == 0.0 || number.abs() >= 1e6
+}
+
 impl Value {
     pub fn number(&self) -> Option<f64> {
         match *self {

@@ -9,6 +9,8 @@ use crate::geometry::Geometry;
 pub(crate) struct Place {
     /// The reference system of all coordinates: an `EPSG:` code, a PROJ string or WKT.
     pub crs: Option<String>,
+    /// Whether the data is there to set other data in its place, as built-in outlines are.
+    pub is_backdrop: bool,
     /// The shape of each row.
     pub geometries: Option<Arc<Vec<Geometry>>>,
     /// Where the cells of a grid are.

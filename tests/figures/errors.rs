@@ -105,3 +105,28 @@ fn options_without_effect_are_warned_of() {
         assert_eq!(warnings, [format!("`{key}` has no effect here")]);
     }
 }
+
+#[test]
+fn numbers_and_dates_do_not_mix() {
+    let days = "{mark: dot, x: [2012-01-01, 2014-01-01]}";
+    check(&format!("x: {{domain: §[2012, 2014]}}\nmarks: [{days}]"), "dates and plain numbers", "2013-01-01");
+    check(&format!("marks: [{days}, {{mark: ruleX, x: §2013}}]"), "dates and plain numbers", "2013-01-01");
+    check(&format!("x: {{ticks: §[2013]}}\nmarks: [{days}]"), "not a date", "2013-01-01");
+    check(&format!("x: {{tickFormat: §.2f}}\nmarks: [{days}]"), "not a time format", "%Y");
+    check("marks: [{mark: contour, data: data/volcano.json, interval: §day}]", "period of time", "");
+}
+
+#[test]
+fn specs_that_would_draw_nonsense_are_refused() {
+    check("marks: [{mark: §raster, fill: {expr: x * y}, x1: -1, y1: -1}]", "the range of x", "`x2`");
+    check("marks: [{mark: raster, data: data/volcano.json, width: §61, height: 87}]", "grid of 87 × 61", "leave out");
+    check("marks: [{mark: ruleX, x: [1, 2], strokeWidth: §[1, 1e12]}]", "from 0 to 10000", "");
+    check("facet: §{x: a}\nmarks: []", "needs the `data`", "fx");
+    check(
+        "marks: [{mark: contour, data: data/airports.csv, x: longitude, y: latitude, value: latitude, fill: §state}]",
+        "one field",
+        "value",
+    );
+    draw_warned("marks: [{mark: raster, data: [[1, 2, 3, 4], [5, 6, 7, 8]]}]", "write a grid as");
+    draw_warned("marks: [{mark: dot, data: data/gapminder-2005.csv, x: country}]", "tickRotate");
+}

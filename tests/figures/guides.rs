@@ -115,3 +115,19 @@ fn two_figures_in_one_page_share_no_id() {
     };
     assert!(ids(300).len() == 2 && ids(300) == ids(300) && ids(400).iter().all(|id| !ids(300).contains(id)));
 }
+
+#[test]
+fn legends_show_only_what_is_there() {
+    let raster = draw("color: {legend: true}\nmarks: [{mark: raster, data: [a, null, b], width: 3, height: 1}]");
+    assert_eq!(texts(&raster, "color legend"), ["a", "b"]);
+    let repeated = draw("color: {type: quantile, n: 4, legend: swatches}\nmarks: [{mark: dot, fill: [0, 0, 0, 2, 4]}]");
+    assert_eq!(texts(&repeated, "color legend"), ["< 0", "0 to 2", "≥ 2"]);
+    let faint = draw("opacity: {legend: true}\nmarks: [{mark: dot, opacity: [0.25, 0.5]}]");
+    assert_eq!(numbers(&faint, "dot", "opacity"), [0.25, 0.5]);
+}
+
+#[test]
+fn text_is_kept_as_written_and_shows_on_a_dark_page() {
+    let figure = draw("title: 1.50\nstyle: {background: '#111'}\nmarks: []");
+    assert!(texts(&figure, "1.50") == ["1.50"] && Picture::of(&figure).count(|pixel| pixel == WHITE) > 20);
+}

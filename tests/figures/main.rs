@@ -7,6 +7,8 @@ mod guides;
 mod hard_inputs;
 mod library;
 mod manual;
+mod map_files;
+mod maps;
 mod marks;
 mod scales;
 mod snapshots;

@@ -29,7 +29,7 @@ fn the_readme_shows_the_spec_of_its_picture() {
 fn copy_of_the_gallery() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir_all(folder.path().join("specs/data")).unwrap();
-    for file in ["specs", "specs/data"].into_iter().flat_map(|from| files(from, &["yaml", "json", "csv"])) {
+    for file in ["specs", "specs/data"].into_iter().flat_map(|from| files(from, &["yaml", "json", "csv", "nc"])) {
         std::fs::copy(&file, folder.path().join(file.strip_prefix(root()).unwrap())).unwrap();
     }
     folder

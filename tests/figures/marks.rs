@@ -66,3 +66,16 @@ fn styles_cannot_name_outside_files() {
         refuse(&format!("marks: [{{mark: text, text: a, {style}}}]"));
     }
 }
+
+#[test]
+fn shapes_that_reach_far_off_the_page_are_still_drawn() {
+    let black_at = |mark: &str, x, y| Picture::of(&bare(mark)).at(x, y) == BLACK;
+    assert!(black_at("{mark: line, x: [10, 20, 30, 90], y: [50, 1e12, 50, 50], strokeWidth: 4}", 60, 50));
+    assert!(
+        black_at("{mark: rect, y1: 50, y2: -1e25}", 50, 49) && !black_at("{mark: rect, y1: 50, y2: -1e25}", 50, 50)
+    );
+    let magnified = format!(
+        "{BARE}{GREYS}x: {{domain: [0.25, 0.250001]}}\nmarks: [{{mark: raster, data: [0, 1], width: 2, height: 1}}]"
+    );
+    assert_eq!(Picture::of(&draw(&magnified)).at(50, 50), BLACK);
+}

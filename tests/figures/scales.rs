@@ -73,3 +73,11 @@ fn colours_stand_for_themselves_and_others_can_be_unknown() {
 fn a_dot_has_an_area_in_proportion() {
     assert_eq!(numbers(&draw("marks: [{mark: dot, r: [1, 1, 1, 0, 16]}]"), "dot", "r"), [12.0, 3.0, 3.0, 3.0]);
 }
+
+#[test]
+fn thresholds_may_be_listed_from_the_top() {
+    assert_eq!(
+        fills("{type: threshold, domain: [10, 0], range: [red, white, blue]}", "[-1, 11]"),
+        ["#ff0000", "#0000ff"]
+    );
+}

@@ -82,6 +82,17 @@ impl Picture {
         self.pixels[y * self.width + x]
     }
 
+    /// The mean difference of the colour channels, out of 255.
+    pub fn distance(&self, other: &Self) -> f64 {
+        assert_eq!((self.width, self.height), (other.width, other.height));
+        let differences = self
+            .pixels
+            .iter()
+            .zip(&other.pixels)
+            .flat_map(|(a, b)| [0, 1, 2].map(|channel| a[channel].abs_diff(b[channel])));
+        differences.map(f64::from).sum::<f64>() / (3 * self.pixels.len()) as f64
+    }
+
     pub fn count(&self, test: impl Fn([u8; 4]) -> bool) -> usize {
         self.pixels.iter().filter(|&&pixel| test(pixel)).count()
     }

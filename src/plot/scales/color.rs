@@ -68,8 +68,7 @@ impl Request<'_> {
                 );
                 return Err(self.options.range.blame(Diagnostic::error(message)));
             }
-            let ink =
-                self.plot.style.or_default().color.value().map_or(Color::BLACK, |paint| paint.color(Color::BLACK));
+            let ink = self.plot.ink().unwrap_or(Color::BLACK);
             let colors: Vec<Color> = paints.iter().map(|paint| paint.color(ink)).collect();
             return Ok((domain, Gradient::through(&colors, self.options.interpolate.unwrap_or(Space::Rgb))));
         }

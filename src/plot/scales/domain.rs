@@ -3,9 +3,10 @@
 use super::Request;
 use crate::diagnostic::{Diagnostic, Result, count};
 use crate::limits::Limit;
+use crate::mark::Channel;
 use crate::scale::{Continuous, Domain, Ordinal, Steps, Ticks, Transform};
 use crate::spec::{ScaleName, ScaleType, Switch};
-use crate::table::Value;
+use crate::table::{Column, Value, is_timestamp};
 use crate::{format, grid, ticks};
 
 const CLASSES: usize = 5;
@@ -13,10 +14,32 @@ const CLASSES: usize = 5;
 impl Request<'_> {
     /// The domain of any kind of scale, not yet reversed.
     pub(super) fn domain(&self, warnings: &mut Vec<Diagnostic>) -> Result<Domain> {
+        self.check_dates()?;
         match self.kind {
             kind if kind.is_ordinal() => self.ordinal().map(Domain::Ordinal),
             kind if kind.is_stepped() => self.steps().map(Domain::Steps),
             _ => self.continuous(warnings).map(Domain::Continuous),
+        }
+    }
+
+    /// Beside dates, a number such as 2013 would be a moment in 1970.
+    fn check_dates(&self) -> Result<()> {
+        let domain = self.options.domain.peek().map(Vec::as_slice).unwrap_or_default();
+        let has_dates =
+            self.has_dates() || self.channels.iter().any(|channel| matches!(channel.values, Column::Date(_)));
+        let error = || {
+            Diagnostic::error(format!("the `{}` scale has both dates and plain numbers", self.name.as_str()))
+                .with_hint("write a date in full, as in `2013-01-01`")
+        };
+        let is_plain = |channel: &&&Channel| matches!(&channel.values, Column::Number(numbers) if numbers.iter().any(|&number| !number.is_nan() && !is_timestamp(number)));
+        match has_dates.then(|| self.channels.iter().find(is_plain)) {
+            Some(Some(channel)) => Err(error().at(channel.span)),
+            Some(None)
+                if domain.iter().any(|value| matches!(value, Value::Number(number) if !is_timestamp(*number))) =>
+            {
+                Err(self.options.domain.blame(error()))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -236,7 +259,7 @@ impl Request<'_> {
             let classes = outputs.unwrap_or_else(|| options.n.unwrap_or(CLASSES));
             self.limits.check(Limit::Levels, classes as f64).map(|()| classes).map_err(|error| options.n.blame(error))
         };
-        let thresholds = match self.kind {
+        let mut thresholds = match self.kind {
             ScaleType::Threshold => self.given(1)?.unwrap_or_else(|| vec![0.0]),
             ScaleType::Quantile => {
                 let mut values = self.given(1)?.map_or_else(|| self.numbers().map(|numbers| numbers.concat()), Ok)?;
@@ -249,6 +272,7 @@ impl Request<'_> {
                 even_steps(ends, classes()?, outputs.is_none(), self.has_dates())
             }
         };
+        thresholds.sort_by(f64::total_cmp);
         Ok(Steps { thresholds, is_time: self.has_dates() })
     }
 }

@@ -107,7 +107,7 @@ pub(super) fn palette(drawings: &[Drawing], cx: &mut Context) -> Result<Palette>
         .map(|name| Request::new(name, drawings.iter().map(|drawing| &drawing.channels), cx));
     let is_filled = drawings.iter().any(|drawing| drawing.channels.get(Key::Symbol).is_some() && drawing.is_filled());
     let style = cx.plot.style.or_default();
-    let ink = style.color.value().map_or(Color::BLACK, |paint| paint.color(Color::BLACK));
+    let ink = cx.plot.ink().unwrap_or(Color::BLACK);
     let paper = style.background.value().map(|paint| paint.color(ink)).filter(|color| color.0[3] > 0);
     Ok(Palette {
         color: color.map(|request| request.color(&mut cx.warnings)).transpose()?,

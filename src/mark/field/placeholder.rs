@@ -1,7 +1,7 @@
 //! Spots the absurd values that some files use for "no data".
 
-use super::{Channel, Context};
 use crate::diagnostic::Diagnostic;
+use crate::mark::{Channel, Context};
 use crate::table::Column;
 use crate::{format, parallel};
 
@@ -9,7 +9,7 @@ const ABSURD: f64 = 1e19;
 /// How much larger than every other value a placeholder is.
 const GAP: f64 = 1e9;
 
-pub(super) fn warn(channel: &Channel, cx: &mut Context) {
+pub(in crate::mark) fn warn(channel: &Channel, cx: &mut Context) {
     let Column::Number(values) = &channel.values else { return };
     let Some(suspect) = find(values) else { return };
     let shown = format::javascript(suspect);

@@ -1,0 +1,176 @@
+//! Reads a grid at any places: between its cells where they are coarse, and averaged where they are fine.
+//!
+//! A place is in grid coordinates, or NaN where there is nothing to read.
+
+mod axis;
+mod mesh;
+
+pub(crate) use axis::AxisLookup;
+pub(crate) use mesh::Mesh;
+
+use super::Grid;
+use crate::{memory, parallel};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kernel {
+    Nearest,
+    Bilinear,
+    /// Catmull-Rom, and bilinear beside a gap.
+    Bicubic,
+}
+
+/// The most cells that an average takes in each direction. A larger footprint is sampled evenly.
+const MOST_CELLS: usize = 48;
+
+/// A grid with the way to read it.
+pub(crate) struct Resampler<'a> {
+    pub grid: &'a Grid<'a>,
+    pub kernel: Kernel,
+    /// Whether the first column follows the last, as it does round the globe.
+    pub wraps: bool,
+}
+
+impl Resampler<'_> {
+    /// The values at the places of an image's pixels, which come in rows of `width`.
+    pub fn image(&self, places: &[[f64; 2]], width: usize) -> Vec<f64> {
+        let mut values = memory::zeroed(places.len());
+        parallel::for_each_chunk(&mut values, width, 20 * places.len(), |row, line| {
+            for (column, value) in line.iter_mut().enumerate() {
+                let pixel = row * width + column;
+                let place = places[pixel];
+                *value = match self.kernel {
+                    _ if place[0].is_nan() || place[1].is_nan() => f64::NAN,
+                    Kernel::Nearest => self.cell(place[0].floor() as isize, place[1].floor() as isize),
+                    _ => self.smooth(place, footprint(places, pixel, column, width)),
+                };
+            }
+        });
+        values
+    }
+
+    fn smooth(&self, place: [f64; 2], footprint: [f64; 2]) -> f64 {
+        let is_enlarged = footprint.iter().all(|&cells| cells <= 1.0);
+        let cubic = (self.kernel == Kernel::Bicubic && is_enlarged).then(|| self.cubic(place));
+        cubic
+            .filter(|value| value.is_finite())
+            .unwrap_or_else(|| self.mean(place, footprint.map(|cells| cells.max(1.0))))
+    }
+
+    /// Beyond an edge, the cell at that edge.
+    fn cell(&self, column: isize, row: isize) -> f64 {
+        let (width, height) = (self.grid.width() as isize, self.grid.height() as isize);
+        let column = match column {
+            _ if (0..width).contains(&column) => column,
+            _ if self.wraps => column.rem_euclid(width),
+            _ => column.clamp(0, width - 1),
+        };
+        self.grid.values()[(row.clamp(0, height - 1) * width + column) as usize]
+    }
+
+    /// The mean over a box, which for a box of one cell is bilinear interpolation. NaN if most of it is a gap.
+    fn mean(&self, place: [f64; 2], size: [f64; 2]) -> f64 {
+        let columns = overlaps(place[0], size[0]);
+        // Summing differences keeps a constant exact, so that a level through a plateau does not break into specks.
+        let (mut first, mut sum, mut present, mut all) = (f64::NAN, 0.0, 0.0, 0.0);
+        for (row, row_share) in overlaps(place[1], size[1]) {
+            for (column, column_share) in columns.clone() {
+                let (value, weight) = (self.cell(column, row), row_share * column_share);
+                all += weight;
+                if value.is_finite() {
+                    first = if first.is_nan() { value } else { first };
+                    (sum, present) = (sum + weight * (value - first), present + weight);
+                }
+            }
+        }
+        if 2.0 * present >= all { first + sum / present } else { f64::NAN }
+    }
+
+    fn cubic(&self, place: [f64; 2]) -> f64 {
+        let [(column, across), (row, down)] =
+            place.map(|at| ((at - 0.5).floor() as isize, at - 0.5 - (at - 0.5).floor()));
+        catmull_rom(
+            [-1, 0, 1, 2].map(|j| catmull_rom([-1, 0, 1, 2].map(|i| self.cell(column + i, row + j)), across)),
+            down,
+        )
+    }
+}
+
+/// The cells that a span covers, each with the length that it has in them.
+fn overlaps(center: f64, size: f64) -> impl Iterator<Item = (isize, f64)> + Clone {
+    let (start, end) = (center - size / 2.0, center + size / 2.0);
+    // Truncation is much quicker than `floor` on a processor that is not known to have it.
+    let below = |at: f64| at as isize - isize::from((at as isize as f64) > at);
+    let cells = (below(start)..below(end) + 1).step_by(1 + size as usize / MOST_CELLS);
+    cells.map(move |cell| (cell, end.min(cell as f64 + 1.0) - start.max(cell as f64)))
+}
+
+/// How many columns and rows of the grid a pixel covers. Of two neighbours the nearer counts, as the other may lie
+/// across a cut in the map.
+fn footprint(places: &[[f64; 2]], pixel: usize, column: usize, width: usize) -> [f64; 2] {
+    let beside = [(column > 0).then(|| pixel - 1), (column + 1 < width).then_some(pixel + 1)];
+    let above_and_below = [pixel.checked_sub(width), Some(pixel + width)];
+    [0, 1].map(|axis| {
+        let step = |neighbours: [Option<usize>; 2]| {
+            let to = |other: Option<usize>| {
+                other
+                    .and_then(|other| places.get(other))
+                    .map_or(f64::NAN, |place| (place[axis] - places[pixel][axis]).abs())
+            };
+            to(neighbours[0]).min(to(neighbours[1])).max(0.0)
+        };
+        let (across, down) = (step(beside), step(above_and_below));
+        (across * across + down * down).sqrt()
+    })
+}
+
+fn catmull_rom([a, b, c, d]: [f64; 4], t: f64) -> f64 {
+    let (before, after, beyond) = (a - b, c - b, d - b);
+    b + 0.5 * t * (after - before + t * (2.0 * before + 4.0 * after - beyond + t * (beyond - before - 3.0 * after)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn grid(width: usize, height: usize, value: impl Fn(f64, f64) -> f64) -> Grid<'static> {
+        let values = (0..width * height).map(|cell| value((cell % width) as f64 + 0.5, (cell / width) as f64 + 0.5));
+        Grid::new(width, height, values.collect::<Vec<f64>>()).unwrap()
+    }
+
+    fn at(grid: &Grid, kernel: Kernel, wraps: bool, place: [f64; 2]) -> f64 {
+        Resampler { grid, kernel, wraps }.image(&[place], 1)[0]
+    }
+
+    #[test]
+    fn bilinear_keeps_products_and_bicubic_keeps_squares() {
+        let (product, square) = (|x: f64, y: f64| 3.0 * x * y - x, |x: f64, y: f64| x * x - 2.0 * y * y + x * y);
+        for [x, y] in [[2.5, 3.5], [1.7, 4.2], [4.49, 2.01]] {
+            assert!((at(&grid(6, 6, product), Kernel::Bilinear, false, [x, y]) - product(x, y)).abs() < 1e-12);
+            assert!((at(&grid(6, 6, square), Kernel::Bicubic, false, [x, y]) - square(x, y)).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_fine_grid_is_averaged_and_not_aliased() {
+        let stripes = grid(90, 90, |x, _| f64::from(x as u32 % 3 == 0));
+        let places: Vec<[f64; 2]> =
+            (0..100).map(|pixel| [pixel % 10, pixel / 10].map(|at| 9.0 * f64::from(at) + 4.5)).collect();
+        let image = Resampler { grid: &stripes, kernel: Kernel::Bilinear, wraps: false }.image(&places, 10);
+        assert!(image.iter().all(|value| (value - 1.0 / 3.0).abs() < 1e-12));
+    }
+
+    #[test]
+    fn columns_wrap_only_when_asked() {
+        let ramp = grid(4, 1, |x, _| x);
+        assert_eq!([true, false].map(|wraps| at(&ramp, Kernel::Bilinear, wraps, [4.0, 0.5])), [2.0, 3.5]);
+    }
+
+    #[test]
+    fn a_gap_stays_local_and_a_constant_exact() {
+        let holed = grid(5, 5, |x, y| if [x, y] == [2.5, 2.5] { f64::NAN } else { 0.1 });
+        for kernel in [Kernel::Nearest, Kernel::Bilinear, Kernel::Bicubic] {
+            assert!(at(&holed, kernel, false, [2.6, 2.4]).is_nan());
+            assert_eq!(at(&holed, kernel, false, [3.13, 2.37]), 0.1);
+        }
+    }
+}

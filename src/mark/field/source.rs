@@ -1,0 +1,215 @@
+//! Where a field's values lie, as its data and options say.
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::geometry::Geometry;
+use crate::grid::{self, Grid};
+use crate::mark::Channel;
+use crate::mark::bind::{Binder, unscaled};
+use crate::scene::Dim;
+use crate::spec::{GridOptions, ScaleName, Setting};
+use crate::table::{Column, Coordinates, GridAxis, Shape, Value};
+
+pub(super) enum Source {
+    /// A grid with an x for each column and a y for each row.
+    Axes([Axis; 2]),
+    /// A grid of this size with an x and y for each cell.
+    Mesh([Channel; 2], [usize; 2]),
+    /// Samples or a formula. The computed grid lies between the bounds, and may have a set number of cells.
+    Free { bounds: [[Option<Channel>; 2]; 2], size: [Option<usize>; 2] },
+}
+
+pub(super) struct Axis {
+    pub centers: Channel,
+    pub edges: Channel,
+}
+
+impl Axis {
+    /// The outer edges.
+    pub fn ends(&self) -> Result<[f64; 2]> {
+        self.edges.numbers().map(|edges| [edges[0], edges[edges.len() - 1]])
+    }
+}
+
+impl Source {
+    pub fn new(options: &GridOptions, binder: &mut Binder) -> Result<Self> {
+        let own_size = match binder.shape() {
+            Some(Shape::Grid { width, height }) => [Some(width), Some(height)],
+            _ => [None; 2],
+        };
+        let size = [options.width.value().or(own_size[0]), options.height.value().or(own_size[1])];
+        let rows = binder.table.as_ref().map(|table| table.rows);
+        let placed = if rows.is_some() { binder.position(&options.position)? } else { [false; 2] };
+        match (rows, placed, size) {
+            (Some(rows), [false, false], [Some(width), Some(height)]) => {
+                if let [Some(columns), Some(lines)] = own_size
+                    && own_size != size
+                {
+                    let error =
+                        Diagnostic::error(format!("the data is a grid of {columns} × {lines}, not {width} × {height}"));
+                    return Err(options
+                        .width
+                        .or(&options.height)
+                        .blame(error.with_hint("leave out `width` and `height`")));
+                }
+                Grid::check_size(width, height, rows)
+                    .map_err(|error| options.width.or(&options.height).blame(error))?;
+                Self::of_grid(options, [width, height], binder)
+            }
+            (None, ..) | (_, [true, true], _) => {
+                let columns = binder.table.as_ref().map_or(0, |table| table.fields.len());
+                if binder.shape() == Some(Shape::Tuples) && columns > 3 && !options.position.x.is_given() {
+                    let warning =
+                        Diagnostic::warning(format!("each row of {columns} values is read as x, y and a value"))
+                            .with_hint("write a grid as `{width: …, height: …, values: […]}`");
+                    binder.cx.warnings.push(binder.mark.common.data.blame(warning));
+                }
+                let mut bounds_of = |dim| bounds(options, dim, size[dim], rows.is_none(), binder);
+                let source = Self::Free { bounds: [bounds_of(Dim::X)?, bounds_of(Dim::Y)?], size };
+                if let Some([x, y]) = source.limits()?.filter(|_| rows.is_none()) {
+                    occupy_box(x, y, binder)?;
+                }
+                Ok(source)
+            }
+            _ => Err(binder.needs("`x` and `y` for samples, or `width` and `height` for a grid")),
+        }
+    }
+
+    fn of_grid(options: &GridOptions, size: [usize; 2], binder: &mut Binder) -> Result<Self> {
+        let own = match binder.table.as_ref().and_then(|table| table.place.cells.clone()) {
+            Some(Coordinates::PerCell([x, y])) => {
+                let positions = || x.iter().zip(y.iter()).map(|(&x, &y)| [x, y]);
+                binder.check_degrees(positions())?;
+                let reference = binder.reference.clone();
+                binder.occupy(|| reference.shapes(Geometry { points: positions().collect(), ..Geometry::default() }));
+                let mut channel = |dim: Dim| cover(Column::Number([&x, &y][dim].clone()), None, dim, options, binder);
+                return Ok(Self::Mesh([channel(Dim::X)?, channel(Dim::Y)?], size));
+            }
+            Some(Coordinates::Axes(axes)) => axes.map(Some),
+            None if binder.cx.is_spherical() && !options.x2.is_given() && !options.y2.is_given() => {
+                let hint = "for a global grid with north first, add `x1: -180, x2: 180, y1: 90, y2: -90`";
+                return Err(binder.needs("the bounds of its grid, to put it on a map").with_hint(hint));
+            }
+            None => [None, None],
+        };
+        let mut axis = |dim: Dim| axis(options, dim, size[dim], own[dim].as_ref(), binder);
+        let axes = [axis(Dim::X)?, axis(Dim::Y)?];
+        let [x, y] =
+            [&axes[0], &axes[1]].map(|axis| axis.centers.values.numbers().and_then(grid::extent).unwrap_or_default());
+        binder.check_box(x, y)?;
+        let (reference, [x, y]) = (binder.reference.clone(), [axes[0].ends()?, axes[1].ends()?]);
+        binder.occupy(|| reference.area(x, y));
+        Ok(Self::Axes(axes))
+    }
+
+    /// The two x and two y that the field lies between, if they are all known.
+    pub fn limits(&self) -> Result<Option<[[f64; 2]; 2]>> {
+        Ok(match self {
+            Self::Axes([x, y]) => Some([x.ends()?, y.ends()?]),
+            Self::Free { bounds: [[Some(x1), Some(x2)], [Some(y1), Some(y2)]], .. } => {
+                Some([[x1.numbers()?[0], x2.numbers()?[0]], [y1.numbers()?[0], y2.numbers()?[0]]])
+            }
+            _ => None,
+        })
+    }
+
+    /// The columns and rows of the data, if it is a grid.
+    pub fn size(&self) -> Option<[usize; 2]> {
+        match self {
+            Self::Axes(axes) => Some(axes.each_ref().map(|axis| axis.centers.values.len())),
+            Self::Mesh(_, size) => Some(*size),
+            Self::Free { .. } => None,
+        }
+    }
+}
+
+fn occupy_box(x: [f64; 2], y: [f64; 2], binder: &mut Binder) -> Result<()> {
+    binder.check_box(x, y)?;
+    let reference = binder.reference.clone();
+    binder.occupy(|| reference.area(x, y));
+    Ok(())
+}
+
+pub(super) fn bound_settings(options: &GridOptions, dim: Dim) -> [&Setting<Value>; 2] {
+    [[&options.x1, &options.x2], [&options.y1, &options.y2]][dim]
+}
+
+fn prepared(
+    values: Column,
+    label: Option<String>,
+    dim: Dim,
+    options: &GridOptions,
+    binder: &Binder,
+) -> Result<Channel> {
+    let span = bound_settings(options, dim).iter().find_map(|bound| bound.span()).unwrap_or(binder.mark.span);
+    let channel = binder.cx.prepare(Channel { label, ..unscaled(values, span) }, ScaleName::position(dim))?;
+    channel.numbers()?;
+    Ok(channel)
+}
+
+/// Makes the position scale cover these values.
+fn cover(
+    values: Column,
+    label: Option<String>,
+    dim: Dim,
+    options: &GridOptions,
+    binder: &mut Binder,
+) -> Result<Channel> {
+    let channel = prepared(values, label, dim, options, binder)?;
+    binder.channels.extents.push(channel.clone());
+    Ok(channel)
+}
+
+/// The file's own axis, unless the spec gives a bound: then even cells between the bounds.
+fn axis(options: &GridOptions, dim: Dim, cells: usize, own: Option<&GridAxis>, binder: &mut Binder) -> Result<Axis> {
+    let [start, end] = bound_settings(options, dim);
+    let GridAxis { centers, edges, label } = match own {
+        Some(own) if start.get().is_none() && end.get().is_none() => own.clone(),
+        _ => {
+            let default = |edge: usize| own.map_or(Value::Number(edge as f64), |own| own.edges.get(edge));
+            let ends = [
+                start.get().cloned().unwrap_or_else(|| default(0)),
+                end.get().cloned().unwrap_or_else(|| default(cells)),
+            ];
+            let wrong =
+                || start.or(end).blame(Diagnostic::error("a grid's two bounds must both be numbers, or both dates"));
+            let ends = Column::from_values(&ends).map_err(|_| wrong())?;
+            let &[first, last] = ends.numbers().ok_or_else(wrong)? else { return Err(wrong()) };
+            let at = |cell: f64| if cell == cells as f64 { last } else { first + (last - first) * cell / cells as f64 };
+            let centers = ends.like((0..cells).map(|cell| at(cell as f64 + 0.5)).collect());
+            GridAxis { centers, edges: ends.like((0..=cells).map(|edge| at(edge as f64)).collect()), label: None }
+        }
+    };
+    Ok(Axis {
+        centers: prepared(centers, None, dim, options, binder)?,
+        edges: cover(edges, label, dim, options, binder)?,
+    })
+}
+
+/// Unless its scale has a domain, a formula with only an upper bound, or only a number of cells, starts at 0.
+/// On the globe it reaches all round.
+fn bounds(
+    options: &GridOptions,
+    dim: Dim,
+    cells: Option<usize>,
+    is_formula: bool,
+    binder: &mut Binder,
+) -> Result<[Option<Channel>; 2]> {
+    if binder.cx.projection.is_some() && !is_formula {
+        return Ok([None, None]);
+    }
+    let [start, end] = bound_settings(options, dim).map(|bound| bound.get().cloned());
+    let [start, end] = if binder.cx.is_spherical() {
+        let is_bounded = Dim::BOTH.iter().flat_map(|&dim| bound_settings(options, dim)).any(Setting::is_given);
+        let most = |sign: f64| is_bounded.then_some(Value::Number(sign * [180.0, 90.0][dim]));
+        [start.or(most(-1.0)), end.or(most(1.0))]
+    } else {
+        let scale = binder.cx.plot.scale(ScaleName::position(dim));
+        let has_defaults =
+            is_formula && !scale.domain.is_given() && !scale.r#type.peek().is_some_and(|kind| kind.is_log());
+        let end = end.or(cells.filter(|_| has_defaults).map(|cells| Value::Number(cells as f64)));
+        [start.or((has_defaults && end.is_some()).then_some(Value::Number(0.0))), end]
+    };
+    let mut channel =
+        |bound: Option<Value>| bound.map(|bound| cover((&bound).into(), None, dim, options, binder)).transpose();
+    Ok([channel(start)?, channel(end)?])
+}

@@ -1,0 +1,96 @@
+//! Shapes from a file, and the outline of the globe.
+
+use super::bind::{Binder, Bound, unscaled};
+use super::canvas::path_of;
+use super::style::{Defaults, LENGTHS};
+use super::{Brush, Key, Painter, Rows, View};
+use crate::diagnostic::Result;
+use crate::geometry::Geometry;
+use crate::parallel;
+use crate::scene::{Content, Dim, Node, Property};
+use crate::shape::Symbol;
+use crate::spec::{GeoOptions, ScaleName};
+
+const ROUND: [Property; 2] = [Property::StrokeLinejoin("round"), Property::StrokeLinecap("round")];
+const DEFAULTS: Defaults = Defaults { pen: &ROUND, ..Defaults::OUTLINED };
+const SPHERE: Defaults =
+    Defaults { pen: &[Property::StrokeWidth(1.5), Property::StrokeLinejoin("round")], ..Defaults::OUTLINED };
+const RADIUS: f64 = 3.0;
+
+struct Shapes {
+    /// One for each row, in the plot's coordinates; or one that all rows share.
+    shapes: Vec<Geometry>,
+    radius: f64,
+    largest_first: bool,
+}
+
+pub(super) fn declare<'s>(options: &'s GeoOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let given = match binder.table.as_deref() {
+        Some(table) if table.rows == 0 => Default::default(),
+        table => table.and_then(|table| table.place.geometries.clone()).ok_or_else(|| {
+            binder
+                .needs("shapes as its `data`")
+                .with_hint("give it GeoJSON, TopoJSON, a shapefile or `{builtin: land}`")
+        })?,
+    };
+    binder.check_degrees(given.iter().flat_map(Geometry::positions))?;
+    let reference = &binder.reference;
+    let work = 100 * given.iter().flat_map(Geometry::positions).count();
+    let shapes = parallel::map(given.iter(), work, |shape| reference.shapes(shape.clone()));
+    cover(&shapes, binder);
+    let has_points = shapes.iter().any(|shape| !shape.points.is_empty());
+    let radius =
+        if has_points { binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))? } else { Bound::Absent };
+    let largest_first = matches!(radius, Bound::PerRow) && !binder.mark.common.sort.is_given();
+    Ok(Brush::new(
+        Shapes { shapes, radius: radius.constant().unwrap_or(RADIUS), largest_first },
+        binder.style(DEFAULTS)?,
+    ))
+}
+
+pub(super) fn declare_sphere<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    binder.needs_globe()?;
+    Ok(Brush::new(
+        Shapes { shapes: vec![Geometry::sphere()], radius: 0.0, largest_first: false },
+        binder.style(SPHERE)?,
+    ))
+}
+
+/// Makes the scales, or a projection that fits the data, take the shapes in.
+fn cover(shapes: &[Geometry], binder: &mut Binder) {
+    if binder.cx.projection.is_some() {
+        return binder.occupy(|| {
+            shapes.iter().fold(Geometry::default(), |mut all, shape| {
+                all.append(shape.clone());
+                all
+            })
+        });
+    }
+    for dim in Dim::BOTH {
+        let coordinates: Vec<f64> = shapes.iter().flat_map(Geometry::positions).map(|position| position[dim]).collect();
+        let channel = unscaled(coordinates.into(), binder.mark.span);
+        binder.channels.extents.push(super::Channel { scale: Some(ScaleName::position(dim)), ..channel });
+    }
+}
+
+impl Painter for Shapes {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let radius = |row: usize| view.number(Key::Radius, row).unwrap_or(self.radius);
+        let mut rows: Vec<usize> = rows.iter().filter(|&row| view.is_complete(row)).collect();
+        if self.largest_first {
+            rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
+        }
+        let (canvas, shapes) = (view.canvas, rows.iter().map(|&row| &self.shapes[row.min(self.shapes.len() - 1)]));
+        let work = 100 * shapes.clone().flat_map(Geometry::positions).count();
+        let node = |(shape, &row): (Geometry, &usize)| {
+            let mut path = path_of(&shape);
+            for center in shape.points.iter().filter(|_| radius(row) > 0.0) {
+                let circle = Symbol::Circle.path(radius(row));
+                path.verbs.extend(circle.verbs);
+                path.points.extend(circle.points.iter().map(|point| [point[0] + center[0], point[1] + center[1]]));
+            }
+            (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(view.style(row)))
+        };
+        Ok(parallel::map(shapes, work, |shape| canvas.project(shape)).into_iter().zip(&rows).filter_map(node).collect())
+    }
+}

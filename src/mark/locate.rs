@@ -1,0 +1,79 @@
+//! The part of binding that has to do with maps: what a mark needs of the projection, and what the projection needs of it.
+
+use super::Key;
+use super::bind::{Binder, unscaled};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::geometry::{Geometry, Position};
+use crate::scene::Dim;
+use crate::spec::ScaleName;
+
+impl Binder<'_, '_> {
+    pub(super) fn needs_globe(&self) -> Result<()> {
+        let hint = "add one at the top level, such as `projection: equal-earth`";
+        if self.cx.is_spherical() { Ok(()) } else { Err(self.needs("a projection of the globe").with_hint(hint)) }
+    }
+
+    pub(super) fn check_degrees(&mut self, positions: impl Iterator<Item = Position>) -> Result<()> {
+        let warning = self.reference.check(positions)?;
+        self.cx.warnings.extend(warning.map(|warning| warning.at(self.mark.span)));
+        Ok(())
+    }
+
+    /// A box is wrong if any corner is.
+    pub(super) fn check_box(&self, x: [f64; 2], y: [f64; 2]) -> Result<()> {
+        [0, 1].into_iter().try_for_each(|end| self.reference.check([[x[end], y[end]]].into_iter()).map(drop))
+    }
+
+    /// Adds shapes in the plot's coordinates to those that `domain: auto` fits.
+    pub(super) fn occupy(&mut self, shapes: impl FnOnce() -> Geometry) {
+        if self.cx.fits_data {
+            self.footprint.append(shapes());
+        }
+    }
+
+    /// Checks the position channels against the projection, and has it fit them.
+    pub(super) fn occupy_positions(&mut self) -> Result<()> {
+        if self.cx.projection.is_none() {
+            return Ok(());
+        }
+        let keys = [Key::Position, Key::Start, Key::End];
+        let along = |dim: Dim| {
+            keys.iter()
+                .filter_map(|key| self.channels.get(key(dim)).filter(|channel| channel.scale.is_some()).cloned())
+                .collect::<Vec<_>>()
+        };
+        let (xs, ys) = (along(Dim::X), along(Dim::Y));
+        for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
+            let (x, y) = (x.numbers()?, y.numbers()?);
+            let positions = || x.iter().zip(y).map(|(&x, &y)| [x, y]).filter(|[x, y]| x.is_finite() && y.is_finite());
+            self.check_degrees(positions())?;
+            let reference = self.reference.clone();
+            self.occupy(|| reference.shapes(Geometry { points: positions().collect(), ..Geometry::default() }));
+        }
+        Ok(())
+    }
+
+    /// Puts each row at the middle of its shape, if the rows have shapes.
+    pub(super) fn position_at_shapes(&mut self) -> Result<bool> {
+        let Some(shapes) = self.table.as_ref().and_then(|table| table.place.geometries.clone()) else {
+            return Ok(false);
+        };
+        let middles: Vec<Position> =
+            shapes.iter().map(|shape| shape.middle(self.reference.is_degrees()).unwrap_or([f64::NAN; 2])).collect();
+        for dim in Dim::BOTH {
+            let coordinates: Vec<f64> = middles.iter().map(|middle| middle[dim]).collect();
+            let channel = self.cx.prepare(unscaled(coordinates.into(), self.mark.span), ScaleName::position(dim))?;
+            self.channels.insert(Key::Position(dim), channel);
+        }
+        Ok(true)
+    }
+
+    pub(super) fn check_paired(&self, placed: [bool; 2]) -> Result<[bool; 2]> {
+        match placed {
+            [true, false] | [false, true] if self.cx.projection.is_some() => {
+                Err(Diagnostic::error("a mark on a map needs both `x` and `y`").at(self.mark.span))
+            }
+            _ => Ok(placed),
+        }
+    }
+}

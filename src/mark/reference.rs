@@ -1,0 +1,122 @@
+//! How the coordinates of a mark's data relate to those of the plot.
+
+use super::Context;
+use crate::crs::Crs;
+use crate::diagnostic::{Diagnostic, Result, count};
+use crate::format;
+use crate::geometry::{Geometry, Position};
+use crate::projection;
+use crate::table::Table;
+
+/// On a map of the globe the plot's coordinates are longitude and latitude. Elsewhere they are the data's own.
+#[derive(Clone, Default)]
+pub(crate) struct Reference {
+    is_spherical: bool,
+    /// The system of data that has to be transformed.
+    crs: Option<Crs>,
+}
+
+impl Reference {
+    pub const PLAIN: &Self = &Self { is_spherical: false, crs: None };
+
+    pub fn of(table: Option<&Table>, cx: &Context) -> Result<Self> {
+        let is_spherical = cx.is_spherical();
+        let crs =
+            table.and_then(|table| table.place.crs.as_deref()).filter(|_| is_spherical).map(Crs::parse).transpose()?;
+        Ok(Self { is_spherical, crs: crs.filter(|crs| !crs.is_lon_lat()) })
+    }
+
+    pub fn in_system(crs: &Crs) -> Self {
+        Self { is_spherical: true, crs: Some(crs.clone()) }
+    }
+
+    /// Whether the data is in longitudes and latitudes on the globe.
+    pub fn is_degrees(&self) -> bool {
+        self.is_spherical && self.crs.is_none()
+    }
+
+    pub fn to_plot(&self, position: Position) -> Option<Position> {
+        match &self.crs {
+            Some(crs) => crs.to_lon_lat(position),
+            None => Some(position).filter(|&position| !self.is_spherical || is_on_globe(position)),
+        }
+    }
+
+    pub fn to_data(&self, position: Position) -> Option<Position> {
+        self.crs.as_ref().map_or(Some(position), |crs| crs.from_lon_lat(position))
+    }
+
+    /// Shapes of the data in the plot's coordinates, with their rings wound as the projection needs them.
+    pub fn shapes(&self, mut shapes: Geometry) -> Geometry {
+        if self.is_spherical {
+            let keep = |run: &mut Vec<Position>| {
+                run.retain_mut(|position| self.to_plot(*position).map(|moved| *position = moved).is_some())
+            };
+            keep(&mut shapes.points);
+            shapes.lines.iter_mut().chain(shapes.polygons.iter_mut().flatten()).for_each(keep);
+            projection::rewind(&mut shapes);
+        } else {
+            projection::rewind_planar(&mut shapes);
+        }
+        shapes
+    }
+
+    /// A line that is straight in the data's coordinates, as a parallel is in degrees.
+    pub fn straight(&self, from: Position, to: Position) -> Vec<Position> {
+        let steps: u32 = if self.is_spherical { 360 } else { 1 };
+        let between =
+            |step: u32| [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * f64::from(step) / f64::from(steps));
+        (0..steps).map(between).chain([to]).collect()
+    }
+
+    /// The area between two x and two y of the data, in the plot's coordinates.
+    pub fn area(&self, [x1, x2]: [f64; 2], [y1, y2]: [f64; 2]) -> Geometry {
+        if self.is_degrees() {
+            let (west, east) = (x1.min(x2), x1.max(x2));
+            let [west, east] = if east - west >= 360.0 - 1e-6 { [-180.0, 180.0] } else { [west, east] };
+            return match [west, y1.min(y2).max(-90.0), east, y1.max(y2).min(90.0)] {
+                [-180.0, -90.0, 180.0, 90.0] => Geometry::sphere(),
+                bounds => projection::bounds_box(bounds),
+            };
+        }
+        let corners = [[x1, y1], [x2, y1], [x2, y2], [x1, y2], [x1, y1]];
+        let mut ring: Vec<Position> = corners.windows(2).flat_map(|side| self.straight(side[0], side[1])).collect();
+        ring.dedup();
+        self.shapes(Geometry { polygons: vec![vec![ring]], ..Geometry::default() })
+    }
+
+    /// Refuses data that is mostly not in degrees where it should be. Returns a warning if only a little of it is.
+    pub fn check(&self, positions: impl Iterator<Item = Position>) -> Result<Option<Diagnostic>> {
+        let (mut known, mut wrong, mut example) = (0, 0, None);
+        for position in positions.filter(|position| self.is_degrees() && position.iter().all(|at| at.is_finite())) {
+            known += 1;
+            if !is_on_globe(position) {
+                wrong += 1;
+                example.get_or_insert(position);
+            }
+        }
+        let Some(example) = example else { return Ok(None) };
+        let hint = match is_on_globe([example[1], example[0]]) {
+            true => {
+                "x is the longitude and y the latitude; if these are not degrees, give the source a `crs` or use a planar projection"
+            }
+            false => {
+                "if these are metres, give the source its `crs`, such as `EPSG:27700`, or use the planar projection `reflect-y`"
+            }
+        };
+        let example = example.map(format::javascript).join(", ");
+        if 2 * wrong > known {
+            return Err(Diagnostic::error(format!(
+                "the projection needs degrees, but the data has places such as [{example}]"
+            ))
+            .with_hint(hint));
+        }
+        let message = format!("the map leaves out {} not on the globe, such as [{example}]", count(wrong, "place"));
+        Ok(Some(Diagnostic::warning(message).with_hint(hint)))
+    }
+}
+
+/// Allows for rounding at the poles, and for longitudes that run on round the globe.
+fn is_on_globe([longitude, latitude]: Position) -> bool {
+    longitude.abs() <= 720.0 && latitude.abs() <= 90.001
+}
