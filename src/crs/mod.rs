@@ -12,7 +12,7 @@ mod reach;
 mod rotated;
 mod spelling;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::fmt;
 use std::sync::Arc;

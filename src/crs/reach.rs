@@ -32,8 +32,10 @@ impl Reach {
                 // The margin allows for the flattening of the Earth.
                 only(libm::acos(radius / (radius + parameters.number("h")?)).to_degrees() * 0.996)
             }
-            "poly" | "omerc" | "somerc" => only(50.0),
-            "cass" | "krovak" | "mod_krovak" | "labrd" | "aeqd" | "col_urban" => only(25.0),
+            "poly" => only(50.0),
+            "omerc" | "somerc" | "cass" | "labrd" | "aeqd" | "col_urban" => only(25.0),
+            // Its lands lie west of its meridian, and the apex of its cone not far to the north.
+            "krovak" | "mod_krovak" => Some(Self { center: [center[0] - 7.0, 48.0], radius: 11.5, folds: true }),
             "nzmg" => only(12.0),
             _ => None,
         }
@@ -64,7 +66,6 @@ pub(super) fn center(parameters: &Parameters, prime_meridian: f64) -> Position {
         // These count from the equator, wherever they are used.
         ("tmerc" | "etmerc" | "utm", 0.0) => 10.0 * side,
         ("omerc", 0.0) => number("lat_1").unwrap_or(0.0),
-        ("krovak" | "mod_krovak", 0.0) => 49.5,
         (_, latitude) => latitude,
     };
     [wrapped(prime_meridian + longitude.unwrap_or(0.0)), latitude]

@@ -6,7 +6,11 @@ use super::sphere::{self, ROUNDING, Vector, dot, is_pole, mix, unit};
 use crate::geometry::Position;
 use crate::scene::Point;
 
-const MOST_HALVINGS: u32 = 16;
+/// Enough to follow an edge that all but touches a pole, where the map has a line for it.
+const MOST_HALVINGS: u32 = 36;
+
+/// The most points for one edge, should a formula's answers be erratic.
+const MOST_POINTS: usize = 20_000;
 
 /// No output can show less than this many pixels.
 const FINEST: f64 = 0.001;
@@ -48,7 +52,7 @@ impl<F: Fn(Position) -> Point> Resampler<F> {
             {
                 let a = Vertex { position: from, vector: vector.unwrap_or_else(|| sphere::vector(from)), point: start };
                 let b = Vertex { position, vector: *known.insert(sphere::vector(position)), point };
-                self.halve(&a, &b, MOST_HALVINGS, &mut points);
+                self.halve(&a, &b, MOST_HALVINGS, points.len() + MOST_POINTS, &mut points);
             }
             points.push(point);
             last = Some((position, known));
@@ -66,14 +70,14 @@ impl<F: Fn(Position) -> Point> Resampler<F> {
         self.precision.is_finite() && (change > 0.5 || length * change.max(length / self.scale) > 2.0 * self.precision)
     }
 
-    /// Adds the points between `a` and `b`.
-    fn halve(&self, a: &Vertex, b: &Vertex, halvings: u32, points: &mut Vec<Point>) {
+    /// Adds the points between `a` and `b`, until there are `full` in all.
+    fn halve(&self, a: &Vertex, b: &Vertex, halvings: u32, full: usize, points: &mut Vec<Point>) {
         let chord = [b.point[0] - a.point[0], b.point[1] - a.point[1]];
         let squared = chord[0] * chord[0] + chord[1] * chord[1];
         let tolerance = self.precision * self.precision;
         // The two ends of a pole's line may meet, around a cone that is nearly flat.
         let is_long_pole = is_pole(a.position) && is_pole(b.position) && (a.position[0] - b.position[0]).abs() > 180.0;
-        if halvings == 0 || squared <= 4.0 * tolerance && !is_long_pole {
+        if halvings == 0 || points.len() >= full || squared <= 4.0 * tolerance && !is_long_pole {
             return;
         }
         let Some(middle) = self.middle(a, b) else { return };
@@ -82,9 +86,9 @@ impl<F: Fn(Position) -> Point> Resampler<F> {
         let along = (offset[0] * chord[0] + offset[1] * chord[1]) / squared;
         let strays = across * across > tolerance * squared || (along - 0.5).abs() > 0.3;
         if dot(a.vector, b.vector) < LONGEST_ARC || strays && self.may_show([a.point, middle.point, b.point]) {
-            self.halve(a, &middle, halvings - 1, points);
+            self.halve(a, &middle, halvings - 1, full, points);
             points.push(middle.point);
-            self.halve(&middle, b, halvings - 1, points);
+            self.halve(&middle, b, halvings - 1, full, points);
         }
     }
 

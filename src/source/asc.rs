@@ -2,8 +2,8 @@
 //!
 //! The header gives `ncols`, `nrows`, `xllcorner` or `xllcenter`, `yllcorner` or `yllcenter`, `cellsize` or `dx` and
 //! `dy`, and perhaps `NODATA_value`, which is otherwise -9999. Its keys come in any order and letter case. The values
-//! follow from the top left, with white space between them; lines need not be rows. Commas are decimal marks if no value
-//! has a point, and `decimal` overrides that. The file names no reference system, so give `crs` unless it is in degrees.
+//! follow from the top left, with white space between them; lines need not be rows. Commas are decimal marks if no
+//! value has a point, and `decimal` overrides that. The reference system comes from a `.prj` file beside it, or `crs`.
 
 use super::cell::missing::{self, Missing};
 use super::cell::number;

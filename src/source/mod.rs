@@ -56,7 +56,7 @@ pub(crate) fn read(
         Format::Shapefile => shapefile::read(stream, sidecars, options, limits, warnings),
         Format::Zip => shapefile::read_zipped(stream, options, limits, warnings),
         Format::GeoTiff => geotiff::read(stream.into_input(limits)?, &name, options, limits, warnings),
-        Format::NetCdf => Err(Diagnostic::error(format!("cannot read `{name}`: NetCDF files are not supported"))),
+        Format::NetCdf => netcdf::read(stream.into_input(limits)?, &name, options, limits, warnings),
         Format::Png => png::read(stream.into_input(limits)?, &name, options, limits, warnings),
         Format::Asc => {
             let mut table = asc::read(&stream.into_text(limits)?, &name, options, limits, warnings)?;

@@ -121,6 +121,39 @@ fn tells_the_format_by_extension_or_content_and_through_gzip() {
 }
 
 #[test]
+fn an_ascii_grid_is_known_by_its_header_and_takes_its_prj() {
+    let grid = b"NCOLS 2\nNROWS 1\nXLLCORNER 0\nYLLCORNER 0\nCELLSIZE 1\n1 2\n";
+    for name in ["a.asc", "a.txt"] {
+        let files = Memory(vec![(name.to_owned(), grid.to_vec()), ("a.prj".to_owned(), b"PROJCS[]\r\n".to_vec())]);
+        let (table, _) = files.read(&ReadOptions::default(), &Limits::default()).unwrap();
+        assert_eq!((table.shape, table.place.crs.as_deref()), (Shape::Grid { width: 2, height: 1 }, Some("PROJCS[]")));
+        assert!(companions(Path::new(name)).contains(&"a.prj".into()));
+    }
+    assert_eq!(show(&table("a.asc", "x y z\n1 2 3")), "x: 1; y: 2; z: 3");
+    assert!(companions(Path::new("a.csv")).is_empty());
+}
+
+#[test]
+fn grid_files_are_known_by_their_signatures_and_need_not_fit_in_memory() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    for file in [
+        "rasters/field-plain.tif",
+        "rasters/field-bigtiff.tif",
+        "rasters/grey.png",
+        "netcdf/field-classic.nc",
+        "netcdf/field-netcdf4.nc",
+    ] {
+        let mut bytes = std::fs::read(fixtures.join(file)).unwrap();
+        let expected = show(&table(file, &bytes));
+        assert_eq!(show(&table("a.gz", gzip(&bytes))), expected, "{file}");
+        let limits = Limits { data_bytes: 1 << 20, ..Limits::default() };
+        bytes.resize(2 << 20, 0);
+        assert_eq!(show(&read_within("a.csv", &bytes, &ReadOptions::default(), &limits).unwrap().0), expected);
+        assert!(read_within("a.gz", &gzip(&bytes), &ReadOptions::default(), &limits).is_err());
+    }
+}
+
+#[test]
 fn names_the_formats_that_it_does_not_read() {
     for (name, bytes, format) in [
         ("a.xlsx", &b"PK\x03\x04"[..], "Excel"),

@@ -43,6 +43,12 @@ const NUMBERS: [&str; 12] = ["lon_0", "lat_0", "x_0", "y_0", "k", "k_0", "a", "b
 const NAMES: [&str; 7] = ["proj", "ellps", "datum", "towgs84", "pm", "units", "axis"];
 const FLAGS: [&str; 7] = ["guam", "hyperbolic", "czech", "south", "no_off", "no_uoff", "no_rot"];
 
+/// Entries of the table of codes that differ from PROJ's database in ways that no rule can see.
+const FAULTY_CODES: [u32; 8] = [3167, 3973, 3974, 3975, 6200, 6871, 26591, 26592];
+
+/// The shifts of MGI (Ferro), Pampa del Castillo and Fatu Iva 72 in that table, which are 300 m or more from PROJ's.
+const STALE_SHIFTS: [&str; 3] = ["682,-203,480,", "27.5,14,186.4,", "347.103,1078.125,"];
+
 pub(super) const LOST_SHIFT: &str = "its datum shift to WGS 84 is not built in";
 
 /// The same system without what has no bearing on a map.
@@ -105,8 +111,10 @@ pub(super) fn check(parameters: &Parameters) -> Result<(), Reason> {
 
 /// Finds what the table of codes lost when its entries were written as PROJ strings.
 pub(super) fn check_entry(code: u32, parameters: &Parameters) -> Result<(), Reason> {
-    let _ = code;
-    if !parameters.has("towgs84") && !parameters.has("datum") && !is_geocentric(parameters) {
+    let shift = parameters.get("towgs84").unwrap_or_default();
+    if FAULTY_CODES.contains(&code) || STALE_SHIFTS.iter().any(|start| shift.starts_with(start)) {
+        Err("its built-in definition is out of date".into())
+    } else if !parameters.has("towgs84") && !parameters.has("datum") && !is_geocentric(parameters) {
         Err(LOST_SHIFT.into())
     } else if parameters.method() == "longlat" && parameters.get("pm") == Some("paris") {
         Err("its angles are in grads".into())

@@ -8,7 +8,7 @@ use super::{Parameters, Reason, look_up};
 
 /// Esri's files and WKT 2 name a datum without giving its shift. These are the much used ones that have a shift: the
 /// letters and digits of their names, and the code of their geographic system.
-const DATUMS: [(&[&str], u32); 30] = [
+const DATUMS: [(&[&str], u32); 31] = [
     (&["amersfoort"], 4289),
     (&["arc1960"], 4210),
     (&["australian1966", "australiangeodeticdatum1966"], 4202),
@@ -24,7 +24,7 @@ const DATUMS: [(&[&str], u32); 30] = [
     (&["israel", "israel1993"], 4141),
     (&["kkj", "kartastokoordinaattijarjestelma1966"], 4123),
     (&["luxembourg1930", "luxembourgreferenceframe"], 4181),
-    (&["mgi", "militargeographischeinstitut"], 4312),
+    (&["mgi", "militargeographischeinstitut", "militargeographischeinstitutferro"], 4312),
     (&["montemario"], 4265),
     (&["newzealand1949", "newzealandgeodeticdatum1949"], 4272),
     (&["northamerican1927", "northamericandatum1927"], 4267),
@@ -38,6 +38,7 @@ const DATUMS: [(&[&str], u32); 30] = [
     (&["tm65"], 4299),
     (&["tm75", "geodeticdatumof1965"], 4300),
     (&["tokyo"], 4301),
+    (&["vietnam2000"], 4756),
     (&["wgs1972", "worldgeodeticsystem1972"], 4322),
 ];
 

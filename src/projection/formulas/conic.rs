@@ -31,6 +31,8 @@ impl Conic {
         } else {
             libm::log(libm::cos(first) / libm::cos(second)) / (stretched(second) - stretched(first))
         };
+        // Rounding takes it past a full turn when a parallel is a pole.
+        let taper = taper.clamp(-1.0, 1.0);
         Self::new(Spacing::Conformal, taper, libm::cos(first) * libm::exp(taper * stretched(first)) / taper)
     }
 

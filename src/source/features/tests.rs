@@ -189,11 +189,10 @@ fn the_outlines_of_the_world_are_built_in() {
     assert_eq!((countries.rows, countries.names().collect::<Vec<_>>()), (177, vec!["id", "name"]));
     assert_eq!(builtin("land", None).unwrap().rows, 1);
     assert_eq!(builtin("contries", None).unwrap_err().hint(), Some("did you mean `countries`?"));
-    // An edge inside belongs to two countries, and an edge on the coast to one.
-    let edges = |table: &Table| -> usize {
-        let runs = shapes(table).iter().flat_map(|shape| shape.lines.iter().chain(shape.polygons.iter().flatten()));
-        runs.map(|run| run.len() - 1).sum()
-    };
-    let [all, interior] = [Mesh::All, Mesh::Interior].map(|mesh| edges(&builtin("countries", Some(mesh)).unwrap()));
-    assert_eq!(all + interior, edges(&countries));
+    // The numbers of lines and of edges that topojson-client gives.
+    for (mesh, expected) in [(Mesh::All, (274, 7651)), (Mesh::Interior, (159, 2648))] {
+        let table = builtin("countries", Some(mesh)).unwrap();
+        let lines = &shapes(&table)[0].lines;
+        assert_eq!((lines.len(), lines.iter().map(|line| line.len() - 1).sum()), expected);
+    }
 }

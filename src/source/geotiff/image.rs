@@ -10,6 +10,8 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::source::stream::unreadable;
 
 const BUFFER_BYTES: u64 = 1 << 18;
+/// A chunk that is left out has no bytes to vouch for its size, and no real one is larger than this.
+const MOST_LEFT_OUT_BYTES: f64 = 1e9;
 const YCBCR: u64 = 6;
 
 pub struct Image<'a> {
@@ -76,7 +78,10 @@ impl<'a> Image<'a> {
         }
         let is_short = |(index, section): (usize, &Range<u64>)| {
             let needed = self.row_bytes() as f64 * self.rows_inside(index / across % down) as f64;
-            !section.is_empty() && (section.end - section.start) as f64 * self.codec.most_expansion() < needed
+            match section.end - section.start {
+                0 => needed > MOST_LEFT_OUT_BYTES,
+                length => needed > length as f64 * self.codec.most_expansion(),
+            }
         };
         if self.sections.iter().enumerate().any(is_short) {
             return Err(self.tiff.damaged("it holds too few bytes for its size"));

@@ -3,6 +3,8 @@
 use crate::geometry::{Position, Ring};
 use crate::source::features::close;
 
+const LONG_RING: usize = 10_000;
+
 /// What is known of a ring.
 struct Extent {
     index: usize,
@@ -43,9 +45,9 @@ fn owner(hole: &Extent, exteriors: &[Extent], rings: &[Ring]) -> Option<usize> {
     // A hole may touch its exterior at a corner, but not along an edge.
     let edge = rings[hole.index].windows(2).find(|edge| edge[0] != edge[1])?;
     let probe = [0, 1].map(|axis| edge[0][axis].midpoint(edge[1][axis]));
-    // The last one is not tested: it may be an ocean of a million positions, with thousands of islands.
+    // A long last one is not tested: it may be an ocean of a million positions, with thousands of islands.
     std::iter::from_fn(|| around.next().map(|index| (index, around.peek().is_none())))
-        .find(|&(index, is_last)| is_last || contains(&rings[index], probe))
+        .find(|&(index, is_last)| (is_last && rings[index].len() > LONG_RING) || contains(&rings[index], probe))
         .map(|(index, _)| index)
 }
 

@@ -85,7 +85,7 @@ fn gives_each_hole_to_the_smallest_exterior_around_it() {
 fn groups_rings_by_more_than_their_boxes_and_whichever_way_they_wind() {
     let corner = vec![[1.0, 1.0], [1.0, 8.0], [2.0, 2.0], [8.0, 1.0], [1.0, 1.0]];
     let large = vec![[0.0, 20.0], [20.0, 20.0], [20.0, -10.0], [4.0, 4.0], [0.0, 20.0]];
-    let (hole, stray) = (reversed(square(6.0, 7.0)), reversed(square(30.0, 31.0)));
+    let (hole, stray) = (reversed(square(6.0, 7.0)), reversed(square(0.25, 0.5)));
     for wind in [|ring| ring, reversed] {
         let [corner, large, hole, stray] = [&corner, &large, &hole, &stray].map(|ring| wind(ring.clone()));
         let found = group(vec![corner.clone(), large.clone(), hole.clone(), stray.clone()]);
@@ -130,8 +130,8 @@ fn a_short_file_is_an_error_and_a_changed_one_never_panics() {
             files.0[which].1 = bytes;
             files.read(&layer("polyz"), &Limits::default()).map(|(table, _)| (table.rows, shapes(&table).len()))
         };
-        // A `.dbf` may end in a byte that it does not need.
-        for at in 0..whole.len() - 1 {
+        // The last two bytes of an archive are the length of its comment, which is not needed.
+        for at in 0..whole.len() - 2 {
             assert!(read_as(whole[..at].to_vec()).is_err(), "{at}");
             for byte in [0, 0xff, whole[at] ^ 1] {
                 let changed = [&whole[..at], &[byte], &whole[at + 1..]].concat();
