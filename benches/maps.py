@@ -101,9 +101,16 @@ def large_geotiff(binary: str, folder: Path) -> None:
             band = weather(np.arange(side)[None, :] / 60, np.arange(top, top + rows)[:, None] / 120)
             file.write(band.astype("float32"), 1, window=((top, top + rows), (0, side)))
     for projection in (None, {"type": "mercator", "domain": "auto"}):
-        spec = {"width": 1000, "height": 1000, "projection": projection, "marks": [{"mark": "raster", "data": "large.tif"}]}
+        spec = {
+            "width": 1000,
+            "height": 1000,
+            "projection": projection,
+            "marks": [{"mark": "raster", "data": "large.tif"}],
+        }
         start = time.perf_counter()
-        kilobytes = int(subprocess.check_output([sys.executable, "-c", PEAK, *command(binary, folder, spec, "large.png")]))
+        kilobytes = int(
+            subprocess.check_output([sys.executable, "-c", PEAK, *command(binary, folder, spec, "large.png")])
+        )
         view = "warped" if projection else "as it is"
         print(f"10,000 x 10,000 GeoTIFF {view}: {kilobytes / 1000:.0f} MB, {time.perf_counter() - start:.2f} s")
 

@@ -103,11 +103,6 @@ impl Crs {
         self.0.transform.is_none()
     }
 
-    /// Whether its coordinates are longitudes and latitudes, of any datum or pole.
-    pub fn is_geographic(&self) -> bool {
-        self.0.axes.are_angles()
-    }
-
     /// Whether both give the same coordinates to the same places, however they are spelt.
     pub fn is_same_as(&self, other: &Self) -> bool {
         const CENTIMETRES: f64 = 1e-8;

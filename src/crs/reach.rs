@@ -35,7 +35,7 @@ impl Reach {
             "poly" => only(50.0),
             "omerc" | "somerc" | "cass" | "labrd" | "aeqd" | "col_urban" => only(25.0),
             // Its lands lie west of its meridian, and the apex of its cone not far to the north.
-            "krovak" | "mod_krovak" => Some(Self { center: [center[0] - 7.0, 48.0], radius: 11.5, folds: true }),
+            "krovak" | "mod_krovak" => Some(Self { center: [center[0] - 7.0, 48.0], radius: 9.0, folds: true }),
             "nzmg" => only(12.0),
             _ => None,
         }

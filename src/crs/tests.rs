@@ -53,7 +53,7 @@ fn both_back_ends_agree() {
         let traits = |system: &Crs| {
             let lengths = system.axes().east_and_north([1e3, 2e3]).map(|length| (length * 1e9).round());
             let reach = system.reach().map(|(center, radius)| [center[0], center[1], radius].map(f64::round));
-            (system.is_lon_lat(), system.is_geographic(), (system.central_meridian() * 1e4).round(), reach, lengths)
+            (system.is_lon_lat(), system.axes().are_angles(), (system.central_meridian() * 1e4).round(), reach, lengths)
         };
         assert_eq!(traits(&full), traits(&builtin), "{full:?}");
     }
@@ -104,8 +104,8 @@ fn modern_degrees_need_no_transform() {
         assert!(crs(text).is_lon_lat(), "{text}");
         assert_eq!(crs(text).to_lon_lat([350.0, 10.0]), Some([350.0, 10.0]));
     }
-    assert!(crs("EPSG:4277").is_geographic() && !crs("EPSG:4277").is_lon_lat());
-    assert!(!crs("EPSG:3857").is_geographic());
+    assert!(crs("EPSG:4277").axes().are_angles() && !crs("EPSG:4277").is_lon_lat());
+    assert!(!crs("EPSG:3857").axes().are_angles());
 }
 
 #[test]

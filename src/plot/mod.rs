@@ -71,6 +71,8 @@ pub(crate) fn draw(base: &Path, loader: &dyn Loader, cx: &mut Context) -> Result
 
 fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s>>> {
     let plot = cx.plot;
+    // Each source that no mark uses gets a warning of its own.
+    plot.data.get();
     let facet_table = tables.of(&plot.facet.or_default().data, Region::Whole, cx)?;
     let facet = plot.facet.or_default();
     if facet_table.is_none() && facet.x.or(&facet.y).is_given() {

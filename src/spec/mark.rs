@@ -23,6 +23,7 @@ pub(crate) struct MarkSpec {
 
 macro_rules! marks {
     ($($name:literal => $variant:ident($options:ty),)+) => {
+        #[allow(dead_code, reason = "some marks have no options of their own")]
         pub(crate) enum MarkKind {
             $($variant(Box<$options>),)+
         }

@@ -36,7 +36,7 @@ fn margins_grow_until_labels_fit() {
         "y: {domain: [0, 1e9]}".into(),
         format!("y: {{domain: {long}, label: kind}}"),
         format!("x: {{domain: {long}, tickRotate: -60, label: kind}}"),
-        "x: {domain: [0, 1e12]}".into(),
+        "x: {domain: [0, 1e12], ticks: 2}".into(),
     ] {
         let figure = draw(&format!("{axes}\nmarks: []"));
         assert!(plot_size(&figure)[0] == 640.0 && figure.svg().matches("<svg").count() == 1, "{axes}");

@@ -19,7 +19,8 @@ fn raster(view: &str, options: &str) -> Picture {
 }
 
 fn data(path: &Path) -> String {
-    format!("data: '{}'", path.display())
+    let has_bands = path.ends_with("field-chunky.tif") || path.ends_with("field-planar.tif");
+    format!("data: {{file: '{}'{}}}", path.display(), if has_bands { ", band: 1" } else { "" })
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn world(west: i32, value: impl Fn(f64, f64) -> f64) -> String {
 }
 
 fn waves(longitude: f64, latitude: f64) -> f64 {
-    libm::sin((longitude + 40.0).to_radians()) * libm::cos(latitude.to_radians())
+    libm::sin((longitude + 40.0).to_radians()) * libm::pow(libm::cos(latitude.to_radians()), 2.0)
 }
 
 #[test]
@@ -59,10 +59,10 @@ fn a_global_grid_has_no_seam_under_any_rotation() {
                 "width: 300\nprojection: {{type: orthographic, rotate: {rotate}}}\ncolor: {{range: [black, white], domain: [-1, 1]}}\nmarks: [{{{mark}}}]"
             )))
         };
-        let formula = "{expr: 'sin((x + 40) * PI / 180) * cos(y * PI / 180)'}";
+        let formula = "{expr: 'sin((x + 40) * PI / 180) * cos(y * PI / 180) ** 2'}";
         let raster = draw(format!("mark: raster, {}", world(-180, waves)));
         let truth = draw(format!("mark: raster, fill: {formula}"));
-        assert!(raster.pixels.iter().zip(&truth.pixels).all(|(a, b)| a[0].abs_diff(b[0]) <= 12), "{rotate}");
+        assert!(raster.pixels.iter().zip(&truth.pixels).all(|(a, b)| a[0].abs_diff(b[0]) <= 4), "{rotate}");
         let lines = draw(format!("mark: contour, thresholds: [-2, 0.3], {}", world(-180, waves)));
         assert!(lines.distance(&draw(format!("mark: contour, thresholds: [0.3], value: {formula}"))) < 0.7, "{rotate}");
     }
