@@ -17,7 +17,7 @@ UNICODES = """
 """
 
 
-def cut(path):
+def cut(path: str) -> bytes:
     font = TTFont(path, recalcTimestamp=False)
     options = subset.Options(layout_features=FEATURES, hinting=False, notdef_outline=True, name_IDs=[*range(7), 13, 14])
     subsetter = subset.Subsetter(options)
@@ -29,10 +29,10 @@ def cut(path):
     return data.getvalue()
 
 
-def with_tabular_figures(font):
+def with_tabular_figures(font: TTFont) -> TTFont:
     table = font["GSUB"].table
     feature = next(record.Feature for record in table.FeatureList.FeatureRecord if record.FeatureTag == "tnum")
-    swaps = {}
+    swaps: dict[str, str] = {}
     for index in feature.LookupListIndex:
         for lookup in table.LookupList.Lookup[index].SubTable:
             swaps |= getattr(lookup, "ExtSubTable", lookup).mapping
@@ -41,7 +41,7 @@ def with_tabular_figures(font):
     return font
 
 
-def load(data):
+def load(data: bytes) -> TTFont:
     return TTFont(io.BytesIO(data), recalcTimestamp=False, recalcBBoxes=False)
 
 

@@ -25,7 +25,7 @@ struct Dots {
 pub(super) fn declare<'s>(options: &'s DotOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     let placed = binder.position(&options.position)?;
     if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
-        return Err(binder.needs("`x` or `y`"));
+        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
     }
     let symbol = bind_symbol(options, binder)?;
     let is_round = matches!(symbol, Bound::Absent);

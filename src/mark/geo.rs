@@ -6,10 +6,10 @@ use super::style::{Defaults, LENGTHS};
 use super::{Brush, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
 use crate::geometry::Geometry;
-use crate::parallel;
 use crate::scene::{Content, Dim, Node, Property};
 use crate::shape::Symbol;
 use crate::spec::{GeoOptions, ScaleName};
+use crate::{parallel, projection};
 
 const ROUND: [Property; 2] = [Property::StrokeLinejoin("round"), Property::StrokeLinecap("round")];
 const DEFAULTS: Defaults = Defaults { pen: &ROUND, ..Defaults::OUTLINED };
@@ -22,6 +22,7 @@ struct Shapes {
     shapes: Vec<Geometry>,
     radius: f64,
     largest_first: bool,
+    is_cropped: bool,
 }
 
 pub(super) fn declare<'s>(options: &'s GeoOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
@@ -36,14 +37,22 @@ pub(super) fn declare<'s>(options: &'s GeoOptions, binder: &mut Binder<'_, 's>) 
     binder.check_degrees(given.iter().flat_map(Geometry::positions))?;
     let reference = &binder.reference;
     let work = 100 * given.iter().flat_map(Geometry::positions).count();
-    let shapes = parallel::map(given.iter(), work, |shape| reference.shapes(shape.clone()));
-    cover(&shapes, binder);
+    let is_flat_backdrop =
+        binder.cx.projection.is_none() && binder.table.as_ref().is_some_and(|table| table.place.is_backdrop);
+    let shapes = match is_flat_backdrop {
+        true => given.iter().map(projection::unrolled).collect::<Result<_>>()?,
+        false => parallel::map(given.iter(), work, |shape| reference.shapes(shape.clone())),
+    };
+    let is_alone = binder.cx.plot.marks.peek().into_iter().flatten().all(|mark| matches!(mark.name, "geo" | "frame"));
+    if binder.cx.projection.is_none() && (is_alone || !is_flat_backdrop) {
+        cover(&given, binder);
+    }
     let has_points = shapes.iter().any(|shape| !shape.points.is_empty());
     let radius =
         if has_points { binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))? } else { Bound::Absent };
     let largest_first = matches!(radius, Bound::PerRow) && !binder.mark.common.sort.is_given();
     Ok(Brush::new(
-        Shapes { shapes, radius: radius.constant().unwrap_or(RADIUS), largest_first },
+        Shapes { shapes, radius: radius.constant().unwrap_or(RADIUS), largest_first, is_cropped: is_flat_backdrop },
         binder.style(DEFAULTS)?,
     ))
 }
@@ -51,21 +60,13 @@ pub(super) fn declare<'s>(options: &'s GeoOptions, binder: &mut Binder<'_, 's>) 
 pub(super) fn declare_sphere<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     binder.needs_globe()?;
     Ok(Brush::new(
-        Shapes { shapes: vec![Geometry::sphere()], radius: 0.0, largest_first: false },
+        Shapes { shapes: vec![Geometry::sphere()], radius: 0.0, largest_first: false, is_cropped: false },
         binder.style(SPHERE)?,
     ))
 }
 
-/// Makes the scales, or a projection that fits the data, take the shapes in.
+/// Makes the scales take the shapes in.
 fn cover(shapes: &[Geometry], binder: &mut Binder) {
-    if binder.cx.projection.is_some() {
-        return binder.occupy(|| {
-            shapes.iter().fold(Geometry::default(), |mut all, shape| {
-                all.append(shape.clone());
-                all
-            })
-        });
-    }
     for dim in Dim::BOTH {
         let coordinates: Vec<f64> = shapes.iter().flat_map(Geometry::positions).map(|position| position[dim]).collect();
         let channel = unscaled(coordinates.into(), binder.mark.span);
@@ -91,6 +92,7 @@ impl Painter for Shapes {
             }
             (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(view.style(row)))
         };
-        Ok(parallel::map(shapes, work, |shape| canvas.project(shape)).into_iter().zip(&rows).filter_map(node).collect())
+        let nodes = parallel::map(shapes, work, |shape| canvas.project(shape)).into_iter().zip(&rows).filter_map(node);
+        Ok(if self.is_cropped { vec![Node::group(nodes).clipped(canvas.frame)] } else { nodes.collect() })
     }
 }

@@ -1,11 +1,11 @@
 //! The part of binding that has to do with maps: what a mark needs of the projection, and what the projection needs of it.
 
-use super::Key;
 use super::bind::{Binder, unscaled};
+use super::{Key, Rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::{Geometry, Position};
 use crate::scene::Dim;
-use crate::spec::ScaleName;
+use crate::spec::{MarkKind, ScaleName};
 
 impl Binder<'_, '_> {
     pub(super) fn needs_globe(&self) -> Result<()> {
@@ -31,11 +31,21 @@ impl Binder<'_, '_> {
         }
     }
 
-    /// Checks the position channels against the projection, and has it fit them.
-    pub(super) fn occupy_positions(&mut self) -> Result<()> {
+    /// Checks the position channels against the projection, and has it fit the rows that are drawn.
+    pub(super) fn occupy_rows(&mut self, rows: &Rows) -> Result<()> {
         if self.cx.projection.is_none() {
             return Ok(());
         }
+        let reference = self.reference.clone();
+        let shapes = self.table.as_ref().and_then(|table| table.place.geometries.clone());
+        if let (MarkKind::Geo(_), Some(shapes)) = (&self.mark.kind, shapes) {
+            rows.iter().for_each(|row| self.occupy(|| reference.shapes(shapes[row].clone())));
+        }
+        let series = match (&self.mark.kind, self.channels.values(Key::Series)) {
+            (MarkKind::Line(_), Some(series)) => series.group(rows.iter()),
+            (MarkKind::Line(_), None) => vec![rows.iter().collect()],
+            _ => Vec::new(),
+        };
         let keys = [Key::Position, Key::Start, Key::End];
         let along = |dim: Dim| {
             keys.iter()
@@ -45,10 +55,16 @@ impl Binder<'_, '_> {
         let (xs, ys) = (along(Dim::X), along(Dim::Y));
         for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
             let (x, y) = (x.numbers()?, y.numbers()?);
-            let positions = || x.iter().zip(y).map(|(&x, &y)| [x, y]).filter(|[x, y]| x.is_finite() && y.is_finite());
-            self.check_degrees(positions())?;
-            let reference = self.reference.clone();
-            self.occupy(|| reference.shapes(Geometry { points: positions().collect(), ..Geometry::default() }));
+            let position = |row: usize| Some([x[row], y[row]]).filter(|[x, y]| x.is_finite() && y.is_finite());
+            self.check_degrees(rows.iter().filter_map(position))?;
+            self.occupy(|| {
+                let lines = series.iter().map(|rows| rows.iter().copied().filter_map(position).collect()).collect();
+                reference.shapes(Geometry {
+                    points: rows.iter().filter_map(position).collect(),
+                    lines,
+                    ..Geometry::default()
+                })
+            });
         }
         Ok(())
     }

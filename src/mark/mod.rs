@@ -189,7 +189,7 @@ impl<'s> Layer<'s> {
         binder.bind(Key::Filter, &spec.common.filter, None)?;
         binder.bind(Key::Sort, &spec.common.sort, None)?;
         let rows = arrange(binder.finish()?, &binder.channels, spec.common.reverse.is_on());
-        binder.occupy_positions()?;
+        binder.occupy_rows(&rows)?;
         let Binder { channels, table, footprint, reference, .. } = binder;
         Ok(Self { spec, rows, channels, table, footprint, reference, body })
     }

@@ -14,20 +14,23 @@ pub(crate) struct Reference {
     is_spherical: bool,
     /// The system of data that has to be transformed.
     crs: Option<Crs>,
+    /// The system that is the plot's projection.
+    plot: Option<Crs>,
 }
 
 impl Reference {
-    pub const PLAIN: &Self = &Self { is_spherical: false, crs: None };
+    pub const PLAIN: &Self = &Self { is_spherical: false, crs: None, plot: None };
 
     pub fn of(table: Option<&Table>, cx: &Context) -> Result<Self> {
         let is_spherical = cx.is_spherical();
         let crs =
             table.and_then(|table| table.place.crs.as_deref()).filter(|_| is_spherical).map(Crs::parse).transpose()?;
-        Ok(Self { is_spherical, crs: crs.filter(|crs| !crs.is_lon_lat()) })
+        let plot = cx.projection.and_then(|settings| settings.kind.crs()).cloned();
+        Ok(Self { is_spherical, crs: crs.filter(|crs| !crs.is_lon_lat()), plot })
     }
 
     pub fn in_system(crs: &Crs) -> Self {
-        Self { is_spherical: true, crs: Some(crs.clone()) }
+        Self { is_spherical: true, crs: Some(crs.clone()), plot: None }
     }
 
     /// Whether the data is in longitudes and latitudes on the globe.
@@ -82,6 +85,11 @@ impl Reference {
         let corners = [[x1, y1], [x2, y1], [x2, y2], [x1, y2], [x1, y1]];
         let mut ring: Vec<Position> = corners.windows(2).flat_map(|side| self.straight(side[0], side[1])).collect();
         ring.dedup();
+        if ring.iter().any(|&corner| self.to_plot(corner).is_none()) {
+            // Its edge is off the globe, as that of a satellite's disc is, so places within it stand for it.
+            let lattice = ring.iter().step_by(20).flat_map(|&at| self.straight([(x1 + x2) / 2.0, (y1 + y2) / 2.0], at));
+            return self.shapes(Geometry { points: lattice.collect(), ..Geometry::default() });
+        }
         self.shapes(Geometry { polygons: vec![vec![ring]], ..Geometry::default() })
     }
 
@@ -96,13 +104,16 @@ impl Reference {
             }
         }
         let Some(example) = example else { return Ok(None) };
-        let hint = match is_on_globe([example[1], example[0]]) {
-            true => {
-                "x is the longitude and y the latitude; if these are not degrees, give the source a `crs` or use a planar projection"
+        let hint = match (is_on_globe([example[1], example[0]]), &self.plot) {
+            (true, _) => "x is the longitude and y the latitude; if these are not degrees, give the source a `crs` \
+                or use a planar projection"
+                .into(),
+            (false, Some(plot)) => {
+                format!("if they are in the map's own system, add `crs: {}` to the source", plot.name())
             }
-            false => {
-                "if these are metres, give the source its `crs`, such as `EPSG:27700`, or use the planar projection `reflect-y`"
-            }
+            (false, None) => "if these are metres, give the source its `crs`, such as `EPSG:27700`, \
+                or use the planar `projection: {type: reflect-y, domain: auto}`"
+                .into(),
         };
         let example = example.map(format::javascript).join(", ");
         if 2 * wrong > known {

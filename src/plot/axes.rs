@@ -23,7 +23,7 @@ impl<'s> Axes<'s> {
             let axis = |name, side| Axis::new(name, side, plot, font_size, limits);
             let position = extents.position[dim].as_ref().map(|_| axis(ScaleName::position(dim), side)).transpose()?;
             // Facets are named at the side that the ticks leave free.
-            let taken = position.as_ref().and_then(|axis| axis.sides.first()).or(extents.map.as_ref().map(|_| &side));
+            let taken = position.as_ref().and_then(|axis| axis.sides.first());
             let free = taken.map_or(side, |taken| taken.opposite());
             axes.extend(extents.facet[dim].as_ref().map(|_| axis(ScaleName::facet(dim), free)).transpose()?);
             axes.extend(position);

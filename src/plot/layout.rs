@@ -11,6 +11,8 @@ use crate::spec::{PlotSpec, ScaleName, Switch};
 use crate::table::Value;
 
 const WIDTH: f64 = 640.0;
+/// The height over the width of a map that has no shape of its own.
+const SHAPELESS: f64 = 0.618;
 /// The height of a category, which is also the unit of automatic heights.
 const LINE: f64 = 20.0;
 
@@ -111,9 +113,8 @@ fn natural_height(plot: &PlotSpec, extents: &Extents, width: f64, usual: Sides, 
             .each_ref()
             .map(|extent| extent.as_ref().and_then(|extent| extent.domain.classes()).unwrap_or(1).max(1));
         let with_gaps = |facets: usize| 1.1 * facets as f64 - 0.1;
-        let aspect = map.aspect().map(|aspect| (aspect * with_gaps(rows) / with_gaps(columns)).clamp(0.1, 10.0));
-        let fitted = aspect.map(|aspect| ((width - usual.total(Dim::X)) * aspect + usual.total(Dim::Y)).round());
-        return Ok(fitted.unwrap_or_else(|| height_by_lines(extents)) + extra);
+        let aspect = (map.aspect().unwrap_or(SHAPELESS) * with_gaps(rows) / with_gaps(columns)).clamp(0.1, 10.0);
+        return Ok(((width - usual.total(Dim::X)) * aspect + usual.total(Dim::Y)).round() + extra);
     }
     let Some(aspect) = aspect_ratio(plot) else { return Ok(height_by_lines(extents) + extra) };
     let [Some(x), Some(y)] = &extents.position else {
@@ -151,7 +152,6 @@ fn height_by_lines(extents: &Extents) -> f64 {
     let rows = facet_rows.unwrap_or(1.0);
     let lines = match &extents.position[Dim::Y] {
         Some(y) => classes(y).unwrap_or((17.0 / rows).max(7.0)) * rows,
-        None if extents.map.is_some() => (17.0 / rows).max(7.0) * rows,
         None => facet_rows.unwrap_or(0.0),
     };
     lines.min(60.0) * LINE + 3.0 * LINE + if extents.facet[Dim::X].is_some() { 1.5 * LINE } else { 0.0 }

@@ -15,14 +15,16 @@ use crate::table::{Coordinates, Table};
 
 /// A projection that has not been fitted to a frame yet.
 pub(super) struct Map<'s> {
-    settings: &'s Settings,
+    settings: Settings,
     options: &'s ProjectionOptions,
     domain: Option<Geometry>,
     insets: Sides,
 }
 
 pub(crate) fn settings(plot: &PlotSpec) -> Result<Option<Settings>> {
-    let Some(options) = plot.projection.get() else { return Ok(None) };
+    let Some(options) = plot.projection.get() else {
+        return Ok(is_implied(plot).then(|| Settings::new(projection::Kind::Equirectangular)));
+    };
     let nameless = || Diagnostic::error("the projection needs a `type`").with_hint("such as `type: equal-earth`");
     let mut settings = Settings::new(options.r#type.get().ok_or_else(|| plot.projection.blame(nameless()))?.clone());
     if settings.kind.takes_rotate() {
@@ -53,13 +55,25 @@ pub(crate) fn settings(plot: &PlotSpec) -> Result<Option<Settings>> {
     Ok(Some(settings))
 }
 
+/// Built-in outlines make a plot a map, unless it asks for scales.
+fn is_implied(plot: &PlotSpec) -> bool {
+    let is_builtin = |data: &DataSpec| matches!(data, DataSpec::Source(source) if source.builtin.is_given());
+    let named = plot.data.peek().into_iter().flatten().filter_map(|(_, data)| data.peek());
+    let own = plot.marks.peek().into_iter().flatten().flat_map(|mark| {
+        let clip = if let Some(ClipTo::Shapes(data)) = mark.common.clip.peek() { Some(data) } else { None };
+        mark.common.data.peek().into_iter().chain(clip)
+    });
+    !plot.projection.is_given() && !plot.x.is_given() && !plot.y.is_given() && named.chain(own).any(is_builtin)
+}
+
 /// Whether the projection is fitted to the marks' data.
 pub(crate) fn fits_data(plot: &PlotSpec, settings: Option<&Settings>) -> bool {
     let domain = plot.projection.peek().map(|options| &options.domain);
-    domain.zip(settings).is_some_and(|(domain, settings)| match domain.peek() {
-        Some(domain) => matches!(domain, MapDomain::Auto),
-        None => !domain.is_null() && settings.kind.crs().is_some(),
-    })
+    is_implied(plot)
+        || domain.zip(settings).is_some_and(|(domain, settings)| match domain.peek() {
+            Some(domain) => matches!(domain, MapDomain::Auto),
+            None => !domain.is_null() && settings.kind.crs().is_some(),
+        })
 }
 
 impl<'s> Map<'s> {
@@ -72,7 +86,15 @@ impl<'s> Map<'s> {
             Some(MapDomain::Shapes(data)) => Some(shapes(data, tables, cx).map_err(blame)?),
             Some(MapDomain::Auto) | None => footprint(layers),
         };
-        let insets = Sides::from_fn(|side| options.insets.at(side).or_else(|| plot.insets.at(side)).unwrap_or(0.0));
+        let is_data = matches!(options.domain.peek(), Some(MapDomain::Auto) | None);
+        let domain = domain.map(|domain| if is_data && cx.is_spherical() { with_surroundings(domain) } else { domain });
+        // Dots at the edge of the data would be cut in half.
+        let has_points = is_data && domain.as_ref().is_some_and(|domain| !domain.points.is_empty());
+        let default = if has_points { 8.0 } else { 0.0 };
+        let insets = Sides::from_fn(|side| options.insets.at(side).or_else(|| plot.insets.at(side)).unwrap_or(default));
+        // Plot leaves the globe as it is for a domain of shapes, the only kind that it has.
+        let region = domain.as_ref().filter(|_| !matches!(options.domain.peek(), Some(MapDomain::Shapes(_))));
+        let settings = region.map_or_else(|| settings.clone(), |region| settings.facing(region));
         Ok(Some(Self { settings, options, domain, insets }))
     }
 
@@ -83,7 +105,7 @@ impl<'s> Map<'s> {
 
     pub fn fit(&self, frame: Rect) -> Result<Projection> {
         let corners = |area: Rect| [area.at([0.0; 2]), area.at([1.0; 2])];
-        Projection::new(self.settings, corners(frame.inset(self.insets)), corners(frame), self.domain.as_ref())
+        Projection::new(&self.settings, corners(frame.inset(self.insets)), corners(frame), self.domain.as_ref())
             .map_err(|error| self.options.r#type.blame(self.options.domain.blame(error)))
     }
 }
@@ -98,6 +120,12 @@ fn footprint(layers: &mut [Layer]) -> Option<Geometry> {
         chosen.for_each(|layer| all.append(std::mem::take(&mut layer.footprint)));
         (all != Geometry::default()).then_some(all)
     })
+}
+
+/// One place has no size to fit, so it gets a few degrees around it.
+fn with_surroundings(domain: Geometry) -> Geometry {
+    let only = domain.positions().next().filter(|&first| !domain.sphere && domain.positions().all(|at| at == first));
+    only.map_or(domain, |[x, y]| projection::bounds_box([x - 5.0, y - 3.0, x + 5.0, y + 3.0]))
 }
 
 /// A box in degrees, or in the units of a projection that has its own.

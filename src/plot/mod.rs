@@ -173,10 +173,16 @@ fn paint(
     let clip = if spec.name == "frame" { &spec.common.clip } else { spec.common.clip.or(&cx.plot.clip) };
     let node = drawing.draw(canvas, palette, &places, map::clip(clip, &canvas, tables, cx)?.as_ref())?;
     if node.is_none() {
-        let warning = Diagnostic::warning(format!("the {} mark draws nothing", spec.name)).with_hint(
-            "check that its data has rows with every value that it needs, and that scale domains and levels take them in",
-        );
-        cx.warnings.push(warning.at(spec.span));
+        let hint = match canvas.projection {
+            Some(_) if !cx.fits_data => {
+                "if its data is off the map or too small to see, give the projection `domain: auto`"
+            }
+            _ => {
+                "check that its data has rows with every value that it needs, and that scale domains and levels take them in"
+            }
+        };
+        cx.warnings
+            .push(Diagnostic::warning(format!("the {} mark draws nothing", spec.name)).with_hint(hint).at(spec.span));
     }
     Ok(node)
 }

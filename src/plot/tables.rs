@@ -58,6 +58,10 @@ impl<'a> Tables<'a> {
                 Ok(table)
             }
             None if word.contains(['.', '/', '\\']) => self.load(data, region, cx),
+            None if ["land", "countries"].contains(&word.as_str()) => {
+                Err(Diagnostic::error(format!("no data is named `{word}`"))
+                    .with_hint(format!("the built-in outlines are `{{builtin: {word}}}`")))
+            }
             None => Err(Diagnostic::error(format!("no data is named `{word}`"))
                 .with_hint("name it under the top-level `data:`, or give the path of a file")
                 .suggesting(word, names.iter().map(|(name, _)| name.as_str()))),

@@ -5,6 +5,7 @@
 
 mod chart;
 mod clip;
+mod facing;
 mod formulas;
 mod graticule;
 mod kind;
@@ -164,6 +165,20 @@ impl Surface {
         }
         projected
     }
+}
+
+/// A shape on the globe as one in a plane of degrees, which runs from 180° W twice round.
+pub(crate) fn unrolled(shape: &Geometry) -> Result<Geometry> {
+    let plane = [[-180.0, -90.0], [180.0, 90.0]];
+    let settings = Settings { precision: Some(0.0), clip: Clip::None, ..Settings::new(Kind::Equirectangular) };
+    let mut shape = shape.clone();
+    rewind(&mut shape);
+    let mut first = Projection::new(&settings, plane, plane, None)?.project(&shape);
+    first.positions_mut().for_each(|position| position[1] = -position[1]);
+    let mut second = first.clone();
+    second.positions_mut().for_each(|position| position[0] += 360.0);
+    first.append(second);
+    Ok(first)
 }
 
 /// Whether a point is finite, and so are the products that clipping makes of it.

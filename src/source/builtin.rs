@@ -12,7 +12,8 @@ const LAYERS: [&str; 2] = ["land", "countries"];
 /// Natural Earth's `land` or `countries`, in longitude and latitude.
 pub(crate) fn builtin(name: &str, mesh: Option<Mesh>) -> Result<Table> {
     if !LAYERS.contains(&name) {
-        return Err(Diagnostic::error(format!("no built-in data is named `{name}`")).suggesting(name, LAYERS));
+        let hint = "use `land` for coastlines, or `countries` for borders too";
+        return Err(Diagnostic::error(format!("no built-in data is named `{name}`")).with_hint(hint));
     }
     let options = ReadOptions { layer: Some(name.to_owned()), mesh, ..ReadOptions::default() };
     let mut table = topojson::read(Document { name, text: WORLD }, &options, &Limits::default())?;

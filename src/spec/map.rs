@@ -86,9 +86,12 @@ impl Syntax for MapDomain {
         match node.list() {
             _ if node.text() == Some("auto") => Ok(Self::Auto),
             Some(items) if items.iter().all(|item| item.get("type").is_none()) => {
-                let wrong =
-                    |_| Diagnostic::error("a box has four numbers").with_hint("write `[west, south, east, north]`");
-                Vec::<Number>::read(node, reader)?.try_into().map(Self::Box).map_err(wrong)
+                let hint = "write `[west, south, east, north]`";
+                let numbers = Vec::<Number>::read(node, reader).map_err(|error| error.with_hint(hint))?;
+                numbers
+                    .try_into()
+                    .map(Self::Box)
+                    .map_err(|_| Diagnostic::error("a box has four numbers").with_hint(hint))
             }
             _ => DataSpec::read(node, reader).map(Self::Shapes),
         }

@@ -94,6 +94,9 @@ fn unknown_key(entry: &Entry, known: &[Key]) -> Diagnostic {
     match entry.value.kind {
         Kind::Null if entry.key.contains(':') => error.with_hint("put a space after the colon"),
         Kind::Null if entry.key.contains(['(', ')', ' ']) => error.with_hint("put text that holds a comma in quotes"),
+        _ if ["center", "scale"].contains(&&*entry.key) && known.iter().any(|key| key.name == "parallels") => {
+            error.with_hint("centre a map with `rotate`, and zoom it with `domain`")
+        }
         _ => error.suggesting(&entry.key, known.iter().map(|key| key.name.as_str())),
     }
 }

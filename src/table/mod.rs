@@ -67,7 +67,12 @@ impl Table {
 
     /// The column that a spec asks for by name. Any problem in reading it is raised now.
     pub fn column(&self, name: &str, warnings: &mut Vec<Diagnostic>) -> Result<&Column> {
-        let unknown = || Diagnostic::error(format!("the data has no column `{name}`")).suggesting(name, self.names());
+        let unknown = || match (Diagnostic::error(format!("the data has no column `{name}`")), self.shape) {
+            (error, Shape::Grid { .. }) => error.with_hint(
+                "a grid places itself and has the one column `value`; `variable` or `band` in its source chooses that",
+            ),
+            (error, _) => error.suggesting(name, self.names()),
+        };
         // An empty list does not say what its rows would have held, so it has every column.
         let of_empty_list = || self.fields.first().filter(|_| self.rows == 0 && self.shape == Shape::Values);
         let field = self.find(name).or_else(of_empty_list).ok_or_else(unknown)?;

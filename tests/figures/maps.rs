@@ -182,6 +182,40 @@ fn text_sits_in_the_middle_of_shapes() {
 }
 
 #[test]
+fn outlines_make_a_plot_a_map() {
+    let picture = |west, view: &str| {
+        let marks =
+            format!("marks: [{{mark: raster, {}}}, {{mark: geo, data: {{builtin: land}}}}]", world(west, waves));
+        Picture::of(&draw(&format!("{view}{marks}")))
+    };
+    assert!(picture(0, "").distance(&picture(-180, "projection: equirectangular\n")) < 0.01);
+}
+
+#[test]
+fn outlines_on_plain_scales_repeat_and_have_no_streaks() {
+    let view = "width: 360\nheight: 180\nmargin: 0\naxis: null\nx: {domain: [0, 360]}\ny: {domain: [-90, 90]}";
+    let picture = Picture::of(&draw(&format!("{view}\nmarks: [{{mark: geo, data: {{builtin: land}}, fill: black}}]")));
+    assert_eq!(
+        [(300, 100), (20, 80), (357, 21), (330, 106)].map(|(x, y)| picture.at(x, y) == BLACK),
+        [true, true, false, false]
+    );
+}
+
+#[test]
+fn a_map_faces_its_box_or_its_data() {
+    for kind in ["mercator", "orthographic", "conic-conformal"] {
+        let figure = draw(&format!(
+            "width: 200\nmargin: 0\nprojection: {{type: {kind}, domain: [160, -50, -170, -10]}}\nmarks: [{{mark: dot, x: 175, y: -30}}]"
+        ));
+        assert_eq!(numbers(&figure, "dot", "cx"), [100.0], "{kind}");
+    }
+    let only = draw(
+        "width: 200\nmargin: 0\nprojection: {type: mercator, domain: auto}\nmarks: [{mark: dot, x: [10, 12], y: 0, filter: [true, false]}]",
+    );
+    assert_eq!(numbers(&only, "dot", "cx"), [100.0]);
+}
+
+#[test]
 fn marks_say_what_a_map_lacks() {
     assert!(refuse("marks: [{mark: sphere}]").message().contains("projection"));
     assert!(refuse("projection: mercator\nmarks: [{mark: dot, x: 1}]").message().contains("both `x` and `y`"));

@@ -33,6 +33,7 @@ pub(crate) struct Resampler<'a> {
 impl Resampler<'_> {
     /// The values at the places of an image's pixels, which come in rows of `width`.
     pub fn image(&self, places: &[[f64; 2]], width: usize) -> Vec<f64> {
+        let turn = if self.wraps { self.grid.width() as f64 } else { f64::INFINITY };
         let mut values = memory::zeroed(places.len());
         parallel::for_each_chunk(&mut values, width, 20 * places.len(), |row, line| {
             for (column, value) in line.iter_mut().enumerate() {
@@ -41,7 +42,7 @@ impl Resampler<'_> {
                 *value = match self.kernel {
                     _ if place[0].is_nan() || place[1].is_nan() => f64::NAN,
                     Kernel::Nearest => self.cell(place[0].floor() as isize, place[1].floor() as isize),
-                    _ => self.smooth(place, footprint(places, pixel, column, width)),
+                    _ => self.smooth(place, footprint(places, pixel, column, width, turn)),
                 };
             }
         });
@@ -105,8 +106,8 @@ fn overlaps(center: f64, size: f64) -> impl Iterator<Item = (isize, f64)> + Clon
 }
 
 /// How many columns and rows of the grid a pixel covers. Of two neighbours the nearer counts, as the other may lie
-/// across a cut in the map.
-fn footprint(places: &[[f64; 2]], pixel: usize, column: usize, width: usize) -> [f64; 2] {
+/// across a cut in the map. Columns repeat after a `turn`.
+fn footprint(places: &[[f64; 2]], pixel: usize, column: usize, width: usize, turn: f64) -> [f64; 2] {
     let beside = [(column > 0).then(|| pixel - 1), (column + 1 < width).then_some(pixel + 1)];
     let above_and_below = [pixel.checked_sub(width), Some(pixel + width)];
     [0, 1].map(|axis| {
@@ -116,7 +117,8 @@ fn footprint(places: &[[f64; 2]], pixel: usize, column: usize, width: usize) -> 
                     .and_then(|other| places.get(other))
                     .map_or(f64::NAN, |place| (place[axis] - places[pixel][axis]).abs())
             };
-            to(neighbours[0]).min(to(neighbours[1])).max(0.0)
+            let step = to(neighbours[0]).min(to(neighbours[1])).max(0.0);
+            if axis == 0 { step.min((turn - step).abs()) } else { step }
         };
         let (across, down) = (step(beside), step(above_and_below));
         (across * across + down * down).sqrt()

@@ -79,6 +79,17 @@ impl Source {
             Some(Coordinates::PerCell([x, y])) => {
                 let positions = || x.iter().zip(y.iter()).map(|(&x, &y)| [x, y]);
                 binder.check_degrees(positions())?;
+                let is_geographic = positions().all(|[x, y]| !(x.abs() > 720.0 || y.abs() > 90.001));
+                let jumps = |stride: usize| {
+                    (stride..x.len())
+                        .any(|cell| (stride > 1 || cell % size[0] > 0) && (x[cell] - x[cell - stride]).abs() > 180.0)
+                };
+                if is_geographic && !binder.cx.is_spherical() && (jumps(1) || jumps(size[0])) {
+                    let needs = binder.needs("a `projection`, since its grid wraps round the globe or holds a pole");
+                    return Err(
+                        needs.with_hint("add `projection: equal-earth`, or `{type: stereographic, domain: auto}`")
+                    );
+                }
                 let reference = binder.reference.clone();
                 binder.occupy(|| reference.shapes(Geometry { points: positions().collect(), ..Geometry::default() }));
                 let mut channel = |dim: Dim| cover(Column::Number([&x, &y][dim].clone()), None, dim, options, binder);

@@ -130,6 +130,7 @@ fn a_system_has_a_map_wherever_it_reaches() {
         let formula = Formula::of_crs(crs.clone());
         for step in 0..24 {
             let angles = away_from(center[1].to_radians(), radius.to_radians(), 0.1 + f64::from(step) * PI / 12.0);
+            let angles = [angles[0] + (center[0] - crs.central_meridian()).to_radians(), angles[1]];
             let back = formula.inverse(formula.forward(angles));
             assert!(back.is_some_and(|back| gap(back, angles) < 1e-3), "{crs:?}: {angles:?} became {back:?}");
         }

@@ -188,7 +188,7 @@ fn the_outlines_of_the_world_are_built_in() {
     let countries = builtin("countries", None).unwrap();
     assert_eq!((countries.rows, countries.names().collect::<Vec<_>>()), (177, vec!["id", "name"]));
     assert_eq!(builtin("land", None).unwrap().rows, 1);
-    assert_eq!(builtin("contries", None).unwrap_err().hint(), Some("did you mean `countries`?"));
+    assert!(builtin("coastlines", None).unwrap_err().hint().unwrap().starts_with("use `land` for coastlines"));
     // The numbers of lines and of edges that topojson-client gives.
     for (mesh, expected) in [(Mesh::All, (274, 7651)), (Mesh::Interior, (159, 2648))] {
         let table = builtin("countries", Some(mesh)).unwrap();

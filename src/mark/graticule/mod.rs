@@ -1,5 +1,7 @@
 //! Meridians and parallels, with their labels at the edge of the map.
 
+mod labels;
+
 use super::bind::Binder;
 use super::canvas::path_of;
 use super::style::Defaults;
@@ -8,9 +10,10 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::Geometry;
 use crate::limits::{Limit, Limits};
 use crate::projection::{self, GraticuleLine};
-use crate::scene::{Anchor, Content, Dim, LineAnchor, Node, Paint, Path, Point, Property, Rect, Side, Sides};
+use crate::scene::{Content, Dim, Node, Path, Property, Sides};
 use crate::spec::GraticuleOptions;
-use crate::{format, output, ticks};
+use crate::ticks;
+use labels::Labeller;
 
 const DEFAULTS: Defaults = Defaults {
     fill: None,
@@ -18,9 +21,8 @@ const DEFAULTS: Defaults = Defaults {
     ..Defaults::OUTLINED
 };
 const STEP: f64 = 10.0;
-/// The pixels between lines whose step is chosen for them, and from the edge of the map to a label.
+/// The pixels between lines whose step is chosen for them.
 const SPACING: f64 = 70.0;
-const GAP: f64 = 5.0;
 
 struct Graticule<'s> {
     options: &'s GraticuleOptions,
@@ -62,39 +64,6 @@ impl Graticule<'_> {
             None => projection::graticule(step),
         })
     }
-
-    /// Labels meridians along the bottom and parallels along the left, the roundest first, for as long as they fit.
-    fn labels(&self, lines: &[(GraticuleLine, Geometry)], canvas: &Canvas) -> Node {
-        let mut labels: Vec<(f64, Node)> = Vec::new();
-        for side in [Side::Left, Side::Bottom] {
-            let family =
-                || lines.iter().filter_map(|(line, pixels)| degrees(*line, side).map(|degrees| (degrees, pixels)));
-            let at_frame: Vec<_> =
-                family().filter_map(|(degrees, pixels)| Some((degrees, end_at(pixels, side, canvas.frame)?))).collect();
-            let places = if at_frame.len() > 1 {
-                at_frame
-            } else {
-                family()
-                    .filter_map(|(degrees, pixels)| Some((degrees, end_on_globe(degrees, pixels, side, canvas)?)))
-                    .collect()
-            };
-            labels.extend(places.into_iter().map(|(degrees, at)| (degrees, label(degrees, at, side))));
-        }
-        labels.sort_by_key(|(degrees, _)| {
-            [180.0, 60.0, 30.0, 20.0, 10.0, 2.0, 1.0].iter().take_while(|&step| degrees % step != 0.0).count()
-        });
-        let mut taken: Vec<Rect> = Vec::new();
-        let mut has_room = |label: &Node| {
-            let bounds =
-                output::text_bounds(&label.clone().with([Property::FontSize(self.font_size)])).unwrap_or_default();
-            let padded = bounds.inset(Sides::from_fn(|side| if side.along() == Dim::Y { -GAP } else { -1.0 }));
-            let is_free = !taken.iter().any(|other| other.meets(padded));
-            taken.extend(is_free.then_some(bounds));
-            is_free
-        };
-        Node::group(labels.into_iter().map(|(_, label)| label).filter(|label| has_room(label)))
-            .with([Property::Fill(Paint::Current), Property::Stroke(Paint::None)])
-    }
 }
 
 impl Painter for Graticule<'_> {
@@ -108,7 +77,8 @@ impl Painter for Graticule<'_> {
             path.points.extend(part.points);
         }
         let drawn = (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(view.style(row)));
-        let labels = (drawn.is_some() && self.options.labels.is_on()).then(|| self.labels(&lines, &view.canvas));
+        let labeller = Labeller { canvas: &view.canvas, font_size: self.font_size, paper: view.palette.paper };
+        let labels = (drawn.is_some() && self.options.labels.is_on()).then(|| labeller.labels(&lines));
         Ok(drawn.into_iter().chain(labels).collect())
     }
 }
@@ -137,45 +107,5 @@ fn round_step(degrees: f64) -> f64 {
         ..12.0 => ticks::step(0.0, degrees, 1.0).max(1e-6),
         ..22.0 => 15.0,
         _ => 30.0,
-    }
-}
-
-/// The line's longitude or latitude, if it is of the kind that is labelled at this side.
-fn degrees(line: GraticuleLine, side: Side) -> Option<f64> {
-    match (line, side) {
-        (GraticuleLine::Meridian(longitude), Side::Bottom) => Some(180.0 - (180.0 - longitude).rem_euclid(360.0)),
-        (GraticuleLine::Parallel(latitude), Side::Left) => Some(latitude),
-        _ => None,
-    }
-}
-
-fn ends(pixels: &Geometry) -> impl Iterator<Item = Point> {
-    pixels.lines.iter().flat_map(|line| [line.first(), line.last()]).flatten().copied()
-}
-
-fn end_at(pixels: &Geometry, side: Side, frame: Rect) -> Option<Point> {
-    ends(pixels).find(|end| (end[side.along().other()] - frame.edge(side)).abs() < 0.01)
-}
-
-/// Where a line's label goes on a map that does not reach the frame.
-fn end_on_globe(degrees: f64, pixels: &Geometry, side: Side, canvas: &Canvas) -> Option<Point> {
-    if side == Side::Left {
-        return ends(pixels).min_by(|a, b| a[0].total_cmp(&b[0]));
-    }
-    // Under the pole if it is drawn as a line, and otherwise along the equator.
-    let at = |longitude: f64, latitude: f64| canvas.projection?.point([longitude, latitude]);
-    let pole = at(degrees, -90.0)
-        .filter(|pole| at(degrees + 90.0, -90.0).is_some_and(|other| (pole[0] - other[0]).abs() > 1.0));
-    pole.or_else(|| at(degrees, 0.0))
-}
-
-fn label(degrees: f64, [x, y]: Point, side: Side) -> Node {
-    let letters = if side == Side::Left { ["N", "S"] } else { ["E", "W"] };
-    let letter = if degrees == 0.0 || degrees.abs() == 180.0 { "" } else { letters[usize::from(degrees < 0.0)] };
-    let number = format::javascript((degrees.abs() * 1e6).round() / 1e6);
-    match side {
-        Side::Left => Node::label(&format!("{number}°{letter}"), LineAnchor::Middle, [x - GAP, y])
-            .with([Property::TextAnchor(Anchor::End)]),
-        _ => Node::label(&format!("{number}°{letter}"), LineAnchor::Top, [x, y + GAP]),
     }
 }
