@@ -2,10 +2,11 @@
 
 use super::channel::ChannelSpec;
 use super::css::Pixelated;
+use super::interpolation::Interpolation;
 use super::read::{Reader, Syntax, choose, options};
 use super::shapes::Position;
 use super::tree::Node;
-use super::value::{Count, Datum, Length, NotNegative, Number, Positive, Size, Whole};
+use super::value::{Count, Datum, Length, Number, Positive, Size};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid::Rule;
 use crate::table::Value;
@@ -70,26 +71,6 @@ options! {
         cell_size: Size,
         /// The number of steps up to the peak, or the levels in points per 100 square pixels. Default 20.
         thresholds: Levels,
-    }
-}
-
-options! {
-    /// An interpolator with its settings.
-    Interpolation + walk: WalkOptions {
-        /// `none`, `nearest`, `barycentric`, `random-walk`; for grids `bilinear` or `bicubic`; or a name that a program has registered.
-        method: String,
-    } or method
-}
-
-options! {
-    /// The settings of `random-walk`.
-    WalkOptions {
-        /// A walk stops this near to a sample, in cells. Default 0.5.
-        min_distance: NotNegative,
-        /// A walk stops after this many steps. Default 2.
-        max_steps: Whole,
-        /// Chooses the random numbers.
-        seed: Whole,
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::read::{Key, Options};
-use super::{channel, data, field, map, mark, plot, scale, shapes};
+use super::{channel, data, field, interpolation, map, mark, plot, scale, shapes};
 
 pub(crate) struct About {
     /// The name of the struct that declares the option.
@@ -39,8 +39,8 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("geo", map::GeoOptions::keys()),
         ("graticule", map::GraticuleOptions::keys()),
         ("Grid", field::GridOptions::keys()),
-        ("Interpolation", field::Interpolation::keys()),
-        ("Random walk", field::WalkOptions::keys()),
+        ("Interpolation", interpolation::Interpolation::keys()),
+        ("Random walk", interpolation::WalkOptions::keys()),
         ("Position", shapes::Position::keys()),
         ("Margins", plot::Margins::keys()),
         ("Insets", plot::Insets::keys()),
