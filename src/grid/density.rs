@@ -1,6 +1,6 @@
 //! The density of a cloud of points, by kernel estimation.
 
-use super::{Contour, Grid, extent};
+use super::{Band, Contour, ContourOptions, Grid, Isoline, Polygon, extent};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
 
@@ -164,13 +164,42 @@ impl DensityField {
     /// The regions where the density is at least each of `levels`, in the units of x and y.
     pub fn contours(&self, levels: &[f64]) -> Vec<Contour> {
         let mut contours = self.grid.contours(levels);
-        for polygon in contours.iter_mut().flat_map(|contour| &mut contour.polygons) {
-            for ring in std::iter::once(&mut polygon.exterior).chain(&mut polygon.holes) {
-                ring.iter_mut().for_each(|point| *point = point.map(|cells| cells * self.cell_size - self.margin));
-                ring.dedup();
-            }
-        }
+        contours.iter_mut().for_each(|contour| self.place_polygons(&mut contour.polygons));
         contours
+    }
+
+    /// The [bands](Grid::bands) from each of `levels` to the next, in the units of x and y.
+    pub fn bands(&self, levels: &[f64]) -> Vec<Band> {
+        let mut bands = self.grid.bands(levels);
+        bands.iter_mut().for_each(|band| self.place_polygons(&mut band.polygons));
+        bands
+    }
+
+    /// The [lines](Grid::lines) at each of `levels`, in the units of x and y.
+    pub fn lines(&self, levels: &[f64]) -> Vec<Isoline> {
+        let mut isolines = self.grid.lines(levels);
+        isolines.iter_mut().flat_map(|isoline| &mut isoline.lines).for_each(|line| self.place(line));
+        isolines
+    }
+
+    /// The [regions](Grid::regions_with) at or above each of `levels`, in the units of x and y.
+    #[allow(dead_code)]
+    pub(crate) fn regions(&self, levels: &[f64]) -> Vec<Contour> {
+        let mut regions = self.grid.regions_with(levels, &ContourOptions::default());
+        regions.iter_mut().for_each(|region| self.place_polygons(&mut region.polygons));
+        regions
+    }
+
+    fn place_polygons(&self, polygons: &mut [Polygon]) {
+        for Polygon { exterior, holes } in polygons {
+            std::iter::once(exterior).chain(holes).for_each(|ring| self.place(ring));
+        }
+    }
+
+    /// Takes a line from grid coordinates to the units of x and y.
+    fn place(&self, line: &mut Vec<[f64; 2]>) {
+        line.iter_mut().for_each(|point| *point = point.map(|cells| cells * self.cell_size - self.margin));
+        line.dedup();
     }
 
     /// The density in each cell. At the very rim of a kernel it can dip below zero, the more so the smaller the

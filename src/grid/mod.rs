@@ -15,7 +15,7 @@ use std::borrow::Cow;
 use crate::diagnostic::{Diagnostic, Result, count};
 
 pub(crate) use blur::blur_pixels;
-pub use contour::{Contour, ContourOptions, Polygon};
+pub use contour::{Band, Contour, ContourOptions, Isoline, Polygon};
 pub use density::{Density, DensityField};
 pub(crate) use levels::{Rule, extent};
 

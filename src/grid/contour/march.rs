@@ -33,7 +33,7 @@ pub(super) struct Segment {
 
 /// The ways through a square, by the corners inside the region: 1 top left, 2 top right, 4 bottom left and
 /// 8 bottom right. In a saddle the way that touches the left side is first.
-const WAYS: [&[(Side, Side)]; 16] = [
+pub(super) const WAYS: [&[(Side, Side)]; 16] = [
     &[],
     &[(Left, Top)],
     &[(Top, Right)],
@@ -68,12 +68,44 @@ pub(super) fn segments(grid: &Grid, levels: &[f64], smooth: bool) -> Vec<Vec<Vec
 }
 
 /// Splits rows of squares into bands. Each band ranks one row of cells over again, so none is very thin.
-fn bands(rows: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn bands(rows: usize) -> impl Iterator<Item = Range<usize>> {
     let size = rows.div_ceil(64).max(32);
     (0..rows).step_by(size).map(move |start| start..rows.min(start + size))
 }
 
-/// Rows and columns are counted here from the border, so the grid's first cell is at (1, 1).
+/// Visits, in reading order, the squares whose top corners lie in `rows` and whose corners differ in rank.
+///
+/// Rows and columns are counted from the border, so the grid's first cell is at (1, 1). A square goes by its top left
+/// corner, and its ranks are in reading order.
+#[inline]
+pub(super) fn scan(grid: &Grid, levels: &[f64], rows: Range<usize>, mut visit: impl FnMut([usize; 2], [u32; 4])) {
+    let squares = grid.width + 1;
+    let mut upper = vec![0; squares.next_multiple_of(BATCH) + 1];
+    let mut lower = upper.clone();
+    rank_row(grid, levels, rows.start, &mut upper);
+    for row in rows {
+        rank_row(grid, levels, row + 1, &mut lower);
+        for start in (0..squares).step_by(BATCH) {
+            let (top, bottom) = (&upper[start..][..=BATCH], &lower[start..][..=BATCH]);
+            let mut crossed = crossed_squares(top, bottom);
+            while crossed != 0 {
+                let i = crossed.trailing_zeros() as usize;
+                crossed &= crossed - 1;
+                visit([start + i, row], [top[i], top[i + 1], bottom[i], bottom[i + 1]]);
+            }
+        }
+        std::mem::swap(&mut upper, &mut lower);
+    }
+}
+
+fn rank_row(Grid { width, height, values }: &Grid, levels: &[f64], row: usize, ranks: &mut [u32]) {
+    if (1..=*height).contains(&row) {
+        rank_all(&values[(row - 1) * width..][..*width], levels, &mut ranks[1..=*width]);
+    } else {
+        ranks.fill(0);
+    }
+}
+
 struct Marcher<'a> {
     grid: &'a Grid<'a>,
     levels: &'a [f64],
@@ -84,33 +116,8 @@ impl Marcher<'_> {
     /// The segments of each level in the squares whose top corners lie in `rows`.
     fn band(&self, rows: Range<usize>) -> Vec<Vec<Segment>> {
         let mut segments = vec![Vec::new(); self.levels.len()];
-        let squares = self.grid.width + 1;
-        let mut upper = vec![0; squares.next_multiple_of(BATCH) + 1];
-        let mut lower = upper.clone();
-        self.rank_row(rows.start, &mut upper);
-        for row in rows {
-            self.rank_row(row + 1, &mut lower);
-            for start in (0..squares).step_by(BATCH) {
-                let (top, bottom) = (&upper[start..][..=BATCH], &lower[start..][..=BATCH]);
-                let mut crossed = crossed_squares(top, bottom);
-                while crossed != 0 {
-                    let i = crossed.trailing_zeros() as usize;
-                    crossed &= crossed - 1;
-                    self.cut([start + i, row], [top[i], top[i + 1], bottom[i], bottom[i + 1]], &mut segments);
-                }
-            }
-            std::mem::swap(&mut upper, &mut lower);
-        }
+        scan(self.grid, self.levels, rows, |square, ranks| self.cut(square, ranks, &mut segments));
         segments
-    }
-
-    fn rank_row(&self, row: usize, ranks: &mut [u32]) {
-        let Grid { width, height, values } = self.grid;
-        if (1..=*height).contains(&row) {
-            rank_all(&values[(row - 1) * width..][..*width], self.levels, &mut ranks[1..=*width]);
-        } else {
-            ranks.fill(0);
-        }
     }
 
     /// Adds the segments of every level that crosses one square.
@@ -188,7 +195,7 @@ fn levels_near(rank: usize, levels: &[f64]) -> [f64; 4] {
 }
 
 /// How far along the way between two values the level lies, from 0 to 1.
-fn fraction(from: f64, to: f64, level: f64) -> f64 {
+pub(super) fn fraction(from: f64, to: f64, level: f64) -> f64 {
     if (to - from).is_finite() {
         (level - from) / (to - from)
     } else if !from.is_finite() {

@@ -3,11 +3,15 @@
 //! [`march`] reads the grid once and cuts it into segments at every level. [`rings`] joins one level's segments into
 //! polygons. Both go by which cells reach a level and never by coordinates, so rounding cannot break a ring, turn
 //! it round or give a hole to the wrong polygon.
+//!
+//! [`bands`] has the stricter shapes, which tile the grid and are valid for a GIS. It shares only the scan of the grid.
 
+mod bands;
 mod march;
 mod polygon;
 mod rings;
 
+pub use bands::{Band, Isoline};
 pub use polygon::Polygon;
 
 use super::Grid;
@@ -41,7 +45,7 @@ impl Contour {
     }
 }
 
-/// How [`Grid::contours_with`] draws its rings.
+/// How [`Grid::contours_with`], [`Grid::bands_with`] and [`Grid::lines_with`] draw.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ContourOptions {

@@ -1,6 +1,6 @@
 //! Polygons with holes.
 
-/// A connected part of a [`Contour`](super::Contour).
+/// A connected part of a [`Contour`](super::Contour) or a [`Band`](super::Band).
 ///
 /// Every ring is closed: its last point equals its first. No other point equals the one before it.
 #[derive(Clone, Debug, PartialEq)]
