@@ -1,0 +1,106 @@
+//! Whether a label lies wholly inside the frame and the clips.
+
+use super::LabelRoom;
+use super::plane::{Plate, between, cross, is_finite, length, minus};
+use crate::scene::{Path, Point, Rect, Verb};
+
+/// How far a flattened curve may stray from the true one, in pixels.
+const FLATNESS: f64 = 0.1;
+
+pub(super) struct Region {
+    frame: Plate,
+    clips: Vec<Clip>,
+}
+
+impl Region {
+    pub fn new(room: &LabelRoom) -> Self {
+        let clips = room.clips.iter().map(|path| Clip::new(path, room.frame)).collect();
+        Self { frame: Plate::of_rect(room.frame), clips }
+    }
+
+    /// The distance to the nearest side of the frame, which is negative for a plate that sticks out.
+    pub fn inset(&self, plate: Plate) -> f64 {
+        let [x, y] = self.frame.local(plate.center);
+        let [width, height] = self.frame.half;
+        (width - x.abs() - plate.reach([1.0, 0.0])).min(height - y.abs() - plate.reach([0.0, 1.0]))
+    }
+
+    pub fn holds(&self, plate: Plate) -> bool {
+        self.inset(plate) >= 0.0 && self.clips.iter().all(|clip| clip.holds(plate))
+    }
+}
+
+/// The edges of an outline, sorted into the horizontal strips of the frame that they touch.
+struct Clip {
+    frame: Rect,
+    strips: Vec<Vec<[Point; 2]>>,
+}
+
+impl Clip {
+    fn new(path: &Path, frame: Rect) -> Self {
+        let edges = edges(path);
+        let mut clip = Self { frame, strips: vec![Vec::new(); (edges.len() / 8).clamp(1, 512)] };
+        for edge @ [a, b] in edges {
+            let (top, bottom) = (a[1].min(b[1]), a[1].max(b[1]));
+            if is_finite(a) && is_finite(b) && bottom >= frame.y && top <= frame.y + frame.height {
+                (clip.strip(top)..=clip.strip(bottom)).for_each(|strip| clip.strips[strip].push(edge));
+            }
+        }
+        clip
+    }
+
+    fn strip(&self, y: f64) -> usize {
+        (((y - self.frame.y) / self.frame.height * self.strips.len() as f64) as usize).min(self.strips.len() - 1)
+    }
+
+    fn holds(&self, plate: Plate) -> bool {
+        let (y, reach) = (plate.center[1], plate.reach([0.0, 1.0]));
+        let mut edges = self.strips[self.strip(y - reach)..=self.strip(y + reach)].iter().flatten();
+        self.winding(plate.center) != 0 && edges.all(|&[a, b]| plate.span(a, b).is_none())
+    }
+
+    fn winding(&self, point: Point) -> i32 {
+        let turn = |&[a, b]: &[Point; 2]| match (a[1] <= point[1], b[1] <= point[1]) {
+            (true, false) => i32::from(cross(minus(b, a), minus(point, a)) > 0.0),
+            (false, true) => -i32::from(cross(minus(b, a), minus(point, a)) < 0.0),
+            _ => 0,
+        };
+        self.strips[self.strip(point[1])].iter().map(turn).sum()
+    }
+}
+
+/// The straight edges of a path as it is filled, with every part closed.
+fn edges(path: &Path) -> Vec<[Point; 2]> {
+    let mut edges = Vec::new();
+    let mut points = path.points.iter().copied();
+    let (mut start, mut pen) = ([0.0; 2], [0.0; 2]);
+    for &verb in path.verbs.iter().chain(&[Verb::Close]) {
+        let mut next = || points.next().unwrap_or(start);
+        let from = pen;
+        let mut line_to = |to: Point| {
+            edges.extend((pen != to).then_some([pen, to]));
+            pen = to;
+        };
+        match verb {
+            Verb::Line => line_to(next()),
+            Verb::Cubic => flatten([from, next(), next(), next()]).for_each(line_to),
+            Verb::Close => line_to(start),
+            Verb::Move => {
+                line_to(start);
+                start = next();
+                pen = start;
+            }
+        }
+    }
+    edges
+}
+
+/// Points along a cubic, after its start.
+fn flatten([a, b, c, d]: [Point; 4]) -> impl Iterator<Item = Point> {
+    let bend = |p, q, r| length(minus(minus(p, q), minus(q, r)));
+    let steps = ((0.75 * bend(a, b, c).max(bend(b, c, d)) / FLATNESS).sqrt().ceil() as usize).clamp(1, 1024);
+    (1..=steps).map(move |step| {
+        let mix = |p, q| between(p, q, step as f64 / steps as f64);
+        mix(mix(mix(a, b), mix(b, c)), mix(mix(b, c), mix(c, d)))
+    })
+}
