@@ -16,6 +16,7 @@ mod barycentric;
 mod cells;
 mod nearest;
 mod noise;
+mod radial;
 mod random_walk;
 mod samples;
 mod search;
@@ -25,6 +26,7 @@ mod triangulation;
 pub use barycentric::Barycentric;
 pub use cells::Cells;
 pub use nearest::Nearest;
+pub use radial::{Kriging, ThinPlate, Variogram};
 pub use random_walk::RandomWalk;
 pub use samples::Samples;
 
