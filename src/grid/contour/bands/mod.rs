@@ -7,6 +7,8 @@
 mod assemble;
 mod chain;
 mod cut;
+#[cfg(test)]
+mod tests;
 
 use self::assemble::Outline;
 use super::{Contour, ContourOptions, Polygon};
