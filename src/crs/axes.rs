@@ -30,7 +30,7 @@ impl Axes {
         Self { swapped: matches!(initials[0], b'n' | b's'), signs, ..self }
     }
 
-    pub(super) fn are_angles(self) -> bool {
+    pub fn are_angles(self) -> bool {
         self.angles
     }
 

@@ -5,6 +5,7 @@
 mod axes;
 #[cfg(any(test, not(feature = "proj")))]
 mod builtin;
+mod definition;
 #[cfg(feature = "proj")]
 mod full;
 mod parameters;
@@ -20,9 +21,10 @@ use std::sync::Arc;
 pub(crate) use axes::Axes;
 #[cfg(not(feature = "proj"))]
 use builtin::open;
+pub(crate) use definition::{Definition, Earth};
 #[cfg(feature = "proj")]
 use full::open;
-use parameters::Parameters;
+pub(crate) use parameters::Parameters;
 use reach::Reach;
 use spelling::Spelling;
 
@@ -35,6 +37,8 @@ pub(crate) struct Crs(Arc<Known>);
 
 struct Known {
     name: String,
+    /// As it was given.
+    text: String,
     /// `None` when the coordinates are WGS 84's already.
     transform: Option<Box<dyn Transform>>,
     axes: Axes,
@@ -80,6 +84,7 @@ impl Crs {
         let is_lon_lat = opened.axes.are_angles() && moves_nothing(&*opened.transform, home);
         Ok(Self(Arc::new(Known {
             name: spelling.name(),
+            text: text.to_owned(),
             transform: (!is_lon_lat).then_some(opened.transform),
             axes: opened.axes,
             center,

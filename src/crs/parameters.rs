@@ -4,7 +4,7 @@ use std::fmt;
 
 /// Keys and their values, in order. A flag has an empty value.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Parameters(Vec<(String, String)>);
+pub(crate) struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
     pub fn read(text: &str) -> Self {

@@ -34,7 +34,8 @@ impl<'a> Spelling<'a> {
         if text.len() > LONGEST {
             Err(Diagnostic::error("this reference system is too long to be one"))
         } else if is_wkt(text) {
-            check_wkt(text).map(|()| Self::Wkt(text))
+            check_wkt(text)?;
+            wrapped_proj(text).map_or(Ok(Self::Wkt(text)), read_proj)
         } else if is_proj(text) {
             read_proj(text)
         } else {
@@ -68,6 +69,31 @@ fn is_wkt(text: &str) -> bool {
         keyword.bytes().all(|c| c.is_ascii_alphabetic() || c == b'_')
             && ["CS", "CRS"].iter().any(|end| keyword.ends_with(end))
     })
+}
+
+/// The first system of a compound, or of the two that Esri writes one after the other. The other is of heights.
+pub(super) fn horizontal_part(text: &str) -> &str {
+    let is_compound = text.starts_with("COMP");
+    let start = if is_compound { text.find("\",").map_or(0, |end_of_name| end_of_name + 2) } else { 0 };
+    let (mut depth, mut quoted) = (0, false);
+    let end = text[start..].bytes().position(|c| {
+        quoted ^= c == b'"';
+        depth += i32::from(!quoted && c == b'[') - i32::from(!quoted && c == b']');
+        c == b']' && depth == 0
+    });
+    end.map_or(text, |end| text[start..=start + end].trim_start())
+}
+
+/// The code that the outermost object ends with.
+pub(super) fn own_code(text: &str) -> Option<u32> {
+    let squeezed: String = horizontal_part(text).chars().filter(|&c| !c.is_whitespace() && c != '"').collect();
+    squeezed.strip_suffix("]]")?.rsplit_once("[EPSG,")?.1.parse().ok()
+}
+
+/// GDAL wraps a PROJ string in WKT that says nothing else when it has no name for the projection.
+fn wrapped_proj(wkt: &str) -> Option<&str> {
+    let (_, rest) = wkt.split_once(r#"PROJECTION["custom_proj4"]"#)?;
+    rest.split_once(r#"EXTENSION["PROJ4",""#)?.1.split('"').next()
 }
 
 fn is_proj(text: &str) -> bool {

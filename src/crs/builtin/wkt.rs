@@ -5,6 +5,7 @@ use proj4wkt::builder::Node;
 
 use super::faithful::{LOST_SHIFT, is_geocentric};
 use super::{Parameters, Reason, look_up};
+use crate::crs::spelling::{horizontal_part, own_code};
 
 /// Esri's files and WKT 2 name a datum without giving its shift. These are the much used ones that have a shift: the
 /// letters and digits of their names, and the code of their geographic system.
@@ -83,25 +84,6 @@ fn spell_out(text: &str) -> Result<Parameters, Reason> {
         None if is_geocentric(&parameters) || is_nameless(base.datum.name) => Ok(parameters),
         None => Err(LOST_SHIFT.into()),
     }
-}
-
-/// The first system of a compound, or of the two that Esri writes one after the other. The other is of heights.
-fn horizontal_part(text: &str) -> &str {
-    let is_compound = text.starts_with("COMP");
-    let start = if is_compound { text.find("\",").map_or(0, |end_of_name| end_of_name + 2) } else { 0 };
-    let (mut depth, mut quoted) = (0, false);
-    let end = text[start..].bytes().position(|c| {
-        quoted ^= c == b'"';
-        depth += i32::from(!quoted && c == b'[') - i32::from(!quoted && c == b']');
-        c == b']' && depth == 0
-    });
-    end.map_or(text, |end| text[start..=start + end].trim_start())
-}
-
-/// The code that the outermost object ends with.
-fn own_code(text: &str) -> Option<u32> {
-    let squeezed: String = horizontal_part(text).chars().filter(|&c| !c.is_whitespace() && c != '"').collect();
-    squeezed.strip_suffix("]]")?.rsplit_once("[EPSG,")?.1.parse().ok()
 }
 
 /// Whether a parameter's value is neutral, or is in the PROJ string in one of its possible units.
