@@ -6,6 +6,7 @@
 mod blur;
 mod contour;
 mod density;
+mod hillshade;
 pub mod interpolate;
 mod levels;
 pub(crate) mod resample;
@@ -17,6 +18,7 @@ use crate::diagnostic::{Diagnostic, Result, count};
 pub(crate) use blur::blur_pixels;
 pub use contour::{Band, Contour, ContourOptions, Isoline, Polygon};
 pub use density::{Density, DensityField};
+pub use hillshade::Hillshade;
 pub(crate) use levels::{Rule, extent};
 
 /// Values on a regular grid, owned or borrowed.

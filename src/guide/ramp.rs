@@ -26,7 +26,7 @@ impl Legend<'_> {
         let classes = self.domain.classes().unwrap_or(0) as f64;
         let (colors, shares): (Node, Vec<f64>) = match self.domain {
             Domain::Continuous(domain) => {
-                let along = domain.clone().onto(&[0.0, 1.0]);
+                let along = domain.shares();
                 let shares = ticks.iter().map(|tick| tick.value.number().map_or(f64::NAN, |value| along.map(value)));
                 (self.gradient(bar, domain, &along, paint), shares.collect())
             }

@@ -22,6 +22,7 @@ mod raster;
 mod rect;
 mod reference;
 mod regions;
+mod relief;
 mod rule;
 mod style;
 mod text;
@@ -41,7 +42,7 @@ use crate::geometry::Geometry;
 use crate::projection;
 use crate::scene::{Dim, Node, Path, Point, Property, Sides};
 use crate::source::Region;
-use crate::spec::{FacetMode, MarkKind, MarkSpec, PlotSpec, ScaleName, Switch};
+use crate::spec::{FacetMode, MarkKind, MarkSpec, PlotSpec, ScaleName, ScaleType, Switch};
 use crate::table::{Table, Value};
 use bind::Binder;
 
@@ -65,6 +66,11 @@ impl Context<'_> {
     /// Whether the plot is a map of the globe.
     pub fn is_spherical(&self) -> bool {
         self.projection.is_some_and(|settings| !settings.kind.is_planar())
+    }
+
+    /// Whether the colour scale goes by how often values occur, so that it needs all cells of a field.
+    fn equalizes(&self) -> bool {
+        self.plot.scale(ScaleName::Color).r#type.peek() == Some(&ScaleType::Equalize)
     }
 
     /// The size of tick labels.
@@ -147,6 +153,8 @@ struct Input<'a, 's> {
     canvas: Canvas<'a>,
     /// The values of fx and fy in each facet.
     facets: &'a [[Value; 2]],
+    /// The reference system that the data states.
+    crs: Option<&'a str>,
 }
 
 /// A mark that lacks only the colour and size scales.
@@ -208,12 +216,13 @@ impl<'s> Layer<'s> {
         facets: &[[Value; 2]],
         cx: &mut Context<'s>,
     ) -> Result<Drawing<'s>> {
-        let Self { spec, channels, reference, body, .. } = self;
+        let Self { spec, channels, reference, body, table, .. } = self;
         match body {
             Body::Shapes(brush) => Ok(Drawing { spec, channels, rows, brush, reference, outline: None }),
             Body::Field(field) => {
                 let canvas = Canvas { reference: &reference, ..canvas };
-                let input = Input { spec, channels: &channels, rows: &rows, canvas, facets };
+                let crs = table.as_ref().and_then(|table| table.place.crs.as_deref());
+                let input = Input { spec, channels: &channels, rows: &rows, canvas, facets, crs };
                 field.compute(&input, cx).map_err(|error| error.at(spec.span))
             }
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::bind::{Binder, unscaled, within};
 use super::field::{Cells, GridDefaults, Sampler, Sheet, Values, Window, placeholder};
+use super::relief::{self, Relief};
 use super::style::{OPACITIES, constant_paint};
 use super::{Brush, Channel, Context, Drawing, Field, Input, Key, Painter, PerFacet, Rows, View};
 use crate::color::Color;
@@ -21,6 +22,7 @@ pub(super) struct Raster<'s> {
     sampler: Sampler<'s>,
     fill: Ingredient<Paint, (Values<'s>, Option<&'s ChannelSpec>)>,
     opacity: Ingredient<f64, (Values<'s>, Option<&'s ChannelSpec>)>,
+    relief: Option<Relief<'s>>,
 }
 
 /// The colour or the opacity of an image.
@@ -29,18 +31,32 @@ enum Ingredient<T, V> {
     Varying(V),
 }
 
+impl<T, V> Ingredient<T, V> {
+    fn cells(&self) -> Option<&V> {
+        if let Self::Varying(cells) = self { Some(cells) } else { None }
+    }
+}
+
 /// The computed cells. Each row of the drawing is the image of one facet.
 struct Images {
     window: Window,
     fill: Ingredient<Paint, PerFacet<Option<Channel>>>,
     opacity: Ingredient<f64, PerFacet<Option<Channel>>>,
+    /// Light and shadow.
+    tones: PerFacet<Option<Vec<f64>>>,
     blur: f64,
 }
 
 pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's>) -> Result<Raster<'s>> {
     let is_crisp = options.image_rendering.is_on() && binder.cx.projection.is_none();
-    let defaults = GridDefaults { kernel: if is_crisp { Kernel::Nearest } else { DEFAULTS.kernel }, ..DEFAULTS };
-    let sampler = Sampler::new(&options.grid, defaults, binder)?;
+    let relief = Relief::new(&options.shade);
+    let kernel = match relief {
+        // The slopes of a bilinear surface jump from cell to cell.
+        Some(_) => Kernel::Bicubic,
+        None if is_crisp => Kernel::Nearest,
+        None => DEFAULTS.kernel,
+    };
+    let sampler = Sampler::new(&options.grid, GridDefaults { kernel, ..DEFAULTS }, binder)?;
     let style = &binder.mark.common.style;
     let opacity = match style.fill_opacity.get().map(|spec| (spec, binder.constant_number(spec))) {
         None => Ingredient::Constant(1.0),
@@ -61,12 +77,19 @@ pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's
         }
         (None, None) => return Err(binder.needs("`fill`: a column of its `data`, or a formula of x and y")),
     };
-    if matches!(fill, Ingredient::Constant(_)) && !fades {
+    let is_flat = matches!(fill, Ingredient::Constant(_)) && !fades;
+    if let (true, Some(_), Some(column)) = (is_flat, &relief, Sampler::default_column(binder)) {
+        let heights = binder.word(column, binder.mark.span)?;
+        placeholder::warn(&heights, binder.cx);
+        binder.channels.insert(Key::Value, heights);
+    } else if is_flat && relief.is_some() {
+        return Err(binder.needs("heights to shade: a grid, or a column or formula as its `fill`"));
+    } else if is_flat {
         let warning = Diagnostic::warning("the raster is one flat colour")
             .with_hint("give `fill` or `fillOpacity` a column or a formula");
         binder.cx.warnings.push(style.fill.blame(warning));
     }
-    Ok(Raster { options, sampler, fill, opacity })
+    Ok(Raster { options, sampler, fill, opacity, relief })
 }
 
 fn values<'s>(key: Key, spec: &'s ChannelSpec, binder: &mut Binder<'_, 's>) -> Result<Values<'s>> {
@@ -111,6 +134,12 @@ impl<'s> Raster<'s> {
         let are_categories = binder.cx.plot.scale(scale).r#type.peek().is_some_and(|kind| kind.is_ordinal());
         let cells = self.sampler.sample(values, are_categories, sheet, input, binder.cx)?;
         if let Some(samples) = input.channels.get(key) {
+            let like_samples = |cells: &Option<_>| cells.clone().map(|values| Channel { values, ..samples.clone() });
+            let cells: PerFacet<Option<Channel>> = cells.iter().map(like_samples).collect();
+            if scale == ScaleName::Color && binder.cx.equalizes() {
+                binder.channels.extents.extend(cells.iter().flatten().cloned());
+                return Ok(Ingredient::Varying(cells));
+            }
             // A sample with no category is left out, so the scale needs no class for it.
             let present = || {
                 Column::from_values(
@@ -119,8 +148,7 @@ impl<'s> Raster<'s> {
             };
             let values = if matches!(samples.values, Column::Text(_)) { present()? } else { samples.values.clone() };
             binder.channels.extents.push(Channel { values, ..samples.clone() });
-            let like_samples = |cells: &Option<_>| cells.clone().map(|values| Channel { values, ..samples.clone() });
-            return Ok(Ingredient::Varying(cells.iter().map(like_samples).collect()));
+            return Ok(Ingredient::Varying(cells));
         }
         let label = spec.and_then(|spec| spec.options.label.get().cloned());
         let mut channels = Vec::new();
@@ -140,14 +168,37 @@ impl<'s> Raster<'s> {
         binder.channels.extents.extend(channels.iter().flatten().cloned());
         Ok(Ingredient::Varying(channels.into_iter().collect()))
     }
+
+    /// The heights are the first of the ingredients that varies, or else the grid's values.
+    fn tones(
+        &self,
+        ingredients: [Option<&PerFacet<Option<Channel>>>; 2],
+        sheet: &Sheet,
+        input: &Input,
+        cx: &mut Context,
+    ) -> Result<PerFacet<Option<Vec<f64>>>> {
+        let Some(relief) = &self.relief else { return Ok(PerFacet::shared(None)) };
+        let heights: Vec<Option<Column>> = match ingredients.into_iter().flatten().next() {
+            Some(cells) => cells.iter().map(|cells| cells.as_ref().map(|cells| cells.values.clone())).collect(),
+            None => self.sampler.sample(&Values::Rows(Key::Value), false, sheet, input, cx)?.iter().cloned().collect(),
+        };
+        let no_heights = || self.options.shade.blame(Diagnostic::error("`shade` needs heights, not categories"));
+        let mut tones =
+            |heights: &Column| relief.tones(heights.numbers().ok_or_else(no_heights)?, &sheet.window, input, cx);
+        heights.iter().map(|heights| heights.as_ref().map(&mut tones).transpose()).collect()
+    }
 }
 
 impl<'s> Field<'s> for Raster<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
-        let sheet = self.sampler.sheet(input, cx)?;
+        let sheet = match self.relief.is_some() && !self.options.image_rendering.is_on() {
+            true => self.sampler.sharp_sheet(input, cx)?,
+            false => self.sampler.sheet(input, cx)?,
+        };
         let mut binder = Binder::new(input.spec, None, cx);
         let fill = self.cells((Key::Fill, ScaleName::Color), &self.fill, &sheet, input, &mut binder)?;
         let opacity = self.cells((Key::FillOpacity, ScaleName::Opacity), &self.opacity, &sheet, input, &mut binder)?;
+        let tones = self.tones([fill.cells(), opacity.cells()], &sheet, input, binder.cx)?;
         let mut style = binder.overall_style()?;
         style.extend(self.options.image_rendering.is_on().then_some(Property::Pixelated));
         binder.finish()?;
@@ -155,7 +206,7 @@ impl<'s> Field<'s> for Raster<'s> {
         let facets = input.facets.len();
         channels.iter_mut().for_each(|channel| channel.values = channel.values.take(std::iter::repeat_n(0, facets)));
         let rows = (0..facets).map(|facet| Rows::Picked(vec![facet; input.rows.of(facet).len().min(1)])).collect();
-        let images = Images { window: sheet.window, fill, opacity, blur: self.options.grid.blur.unwrap_or(0.0) };
+        let images = Images { window: sheet.window, fill, opacity, tones, blur: self.options.grid.blur.unwrap_or(0.0) };
         Ok(Drawing {
             spec: input.spec,
             channels,
@@ -187,6 +238,12 @@ impl Images {
                 }
             },
         };
+        if let Some(tones) = self.tones.of(facet) {
+            relief::shade(&mut pixels, tones);
+            if matches!(self.fill, Ingredient::Constant(_)) {
+                pixels.iter_mut().zip(tones).filter(|(_, tone)| tone.is_nan()).for_each(|(pixel, _)| pixel[3] = 0);
+            }
+        }
         // NaN, which has no opacity, becomes 0.
         let fade =
             |pixel: &mut [u8; 4], opacity: f64| pixel[3] = (f64::from(pixel[3]) * opacity.clamp(0.0, 1.0) + 0.5) as u8;

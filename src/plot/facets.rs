@@ -13,6 +13,8 @@ use crate::table::Value;
 pub(super) struct Facets {
     /// The numbers of columns and rows.
     counts: [usize; 2],
+    /// The number in a row, if the one row wraps.
+    wrap: Option<usize>,
     pub values: Vec<[Value; 2]>,
     /// Whether no faceted mark has rows there. Nothing is drawn in such a facet.
     empty: Vec<bool>,
@@ -32,7 +34,8 @@ impl Facets {
         });
         limits.check(Limit::Facets, columns.len() as f64 * rows.len() as f64)?;
         let values: Vec<_> = columns.iter().flat_map(|x| rows.iter().map(|y| [x.clone(), y.clone()])).collect();
-        let mut facets = Self { counts: [columns.len(), rows.len()], empty: vec![false; values.len()], values };
+        let wrap = extents[Dim::X].as_ref().and_then(|extent| extent.wrap);
+        let mut facets = Self { counts: [columns.len(), rows.len()], wrap, empty: vec![false; values.len()], values };
 
         let owned: Vec<Option<Vec<Vec<usize>>>> = layers.iter().map(|layer| facets.own_rows(layer, domains)).collect();
         let is_empty = |facet: usize| owned.iter().flatten().all(|rows| rows[facet].is_empty());
@@ -72,10 +75,13 @@ impl Facets {
 
     /// The facet next to one; `None` at the edge of the grid.
     fn beside(&self, facet: usize, side: Side) -> Option<usize> {
-        let (mut cell, dim) = ([facet / self.counts[1], facet % self.counts[1]], side.along().other());
-        cell[dim as usize] =
-            cell[dim].checked_add_signed(side.outward() as isize).filter(|&index| index < self.counts[dim])?;
-        Some(cell[0] * self.counts[1] + cell[1])
+        let (counts, strides) = match self.wrap {
+            Some(columns) => ([columns, self.len().div_ceil(columns)], [1, columns]),
+            None => (self.counts, [self.counts[1], 1]),
+        };
+        let (dim, step) = (side.along().other(), side.outward() as isize);
+        (facet / strides[dim] % counts[dim]).checked_add_signed(step).filter(|&index| index < counts[dim])?;
+        facet.checked_add_signed(step * strides[dim] as isize).filter(|&next| next < self.len())
     }
 
     /// The facets in which something with this anchor is drawn.
@@ -104,9 +110,12 @@ impl Facets {
         (0..self.len()).filter(admits).collect()
     }
 
-    /// The facets that get an axis: for fx and fy the outer ones, and for x and y any that have room at that side.
+    /// The facets that get an axis: for fx and fy the outer ones or all wrapped ones, and for x and y any that have room at that side.
     pub fn with_axis(&self, side: Side, is_facet_axis: bool) -> Vec<usize> {
         use FacetAnchor::*;
+        if is_facet_axis && self.wrap.is_some() {
+            return (0..self.len()).collect();
+        }
         let anchors =
             if is_facet_axis { [Top, Right, Bottom, Left] } else { [TopEmpty, RightEmpty, BottomEmpty, LeftEmpty] };
         self.at(Some(anchors[side as usize]))

@@ -22,6 +22,20 @@ pub(super) struct Extents<'s> {
     pub map: Option<Map<'s>>,
     pub position: [Option<Extent>; 2],
     pub facet: [Option<Extent>; 2],
+    /// The room for the names between two rows of wrapped facets.
+    pub row_gap: f64,
+}
+
+impl Extents<'_> {
+    /// The number of rows that fx wraps into.
+    fn wrapped_rows(&self) -> f64 {
+        self.facet[Dim::X].as_ref().map_or(1, Extent::rows) as f64
+    }
+
+    /// The height of all wrapped rows together.
+    fn stacked(&self, height_of_one: f64) -> f64 {
+        height_of_one + (self.wrapped_rows() - 1.0) * (height_of_one + self.row_gap)
+    }
 }
 
 pub(super) struct Layout {
@@ -31,6 +45,8 @@ pub(super) struct Layout {
     pub frame: Rect,
     position: [Option<PositionScale>; 2],
     facet: [Option<PositionScale>; 2],
+    /// From one row of wrapped facets to the next.
+    row_step: f64,
     pub projection: Option<Projection>,
 }
 
@@ -47,9 +63,11 @@ impl Layout {
         let facet = Dim::BOTH.map(|dim| extents.facet[dim].as_ref().map(|extent| extent.scale(whole.span(dim))));
         let [width_of_one, height_of_one] =
             Dim::BOTH.map(|dim| facet[dim].as_ref().map_or(whole.size()[dim], |scale| scale.range.bandwidth));
+        let row_step = ((whole.height + extents.row_gap) / extents.wrapped_rows()).floor();
+        let height_of_one = if extents.wrapped_rows() > 1.0 { row_step - extents.row_gap } else { height_of_one };
         let frame = Rect { width: width_of_one, height: height_of_one, ..whole };
         let position = Dim::BOTH.map(|dim| extents.position[dim].as_ref().map(|extent| extent.scale(frame.span(dim))));
-        Ok(Self { size: [width, height], margins, frame, position, facet, projection: None })
+        Ok(Self { size: [width, height], margins, frame, position, facet, row_step, projection: None })
     }
 
     pub fn scale(&self, name: ScaleName, dim: Dim) -> Option<&PositionScale> {
@@ -60,7 +78,10 @@ impl Layout {
     pub fn origin(&self, facet: &[Value; 2]) -> Point {
         let shift =
             |dim: Dim| self.facet[dim].as_ref().map(|scale| scale.position(&facet[dim]) - self.frame.span(dim)[0]);
-        Dim::BOTH.map(|dim| shift(dim).filter(|shift| shift.is_finite()).unwrap_or(0.0))
+        let wrapped = self.facet[Dim::X].as_ref().and_then(|scale| {
+            Some((scale.domain.locate(&facet[Dim::X]) / scale.range.wrap? as f64).floor() * self.row_step)
+        });
+        [shift(Dim::X), wrapped.or(shift(Dim::Y))].map(|shift| shift.filter(|shift| shift.is_finite()).unwrap_or(0.0))
     }
 
     /// The frame around all facets.
@@ -108,13 +129,10 @@ impl Layout {
 fn natural_height(plot: &PlotSpec, extents: &Extents, width: f64, usual: Sides, margins: Sides) -> Result<f64> {
     let extra = (margins.total(Dim::Y) - usual.total(Dim::Y)).max(0.0);
     if let Some(map) = &extents.map {
-        let [columns, rows] = extents
-            .facet
-            .each_ref()
-            .map(|extent| extent.as_ref().and_then(|extent| extent.domain.classes()).unwrap_or(1).max(1));
+        let [columns, rows] = extents.facet.each_ref().map(|extent| extent.as_ref().map_or(1, Extent::bands).max(1));
         let with_gaps = |facets: usize| 1.1 * facets as f64 - 0.1;
         let aspect = (map.aspect().unwrap_or(SHAPELESS) * with_gaps(rows) / with_gaps(columns)).clamp(0.1, 10.0);
-        return Ok(((width - usual.total(Dim::X)) * aspect + usual.total(Dim::Y)).round() + extra);
+        return Ok((extents.stacked((width - usual.total(Dim::X)) * aspect) + usual.total(Dim::Y)).round() + extra);
     }
     let Some(aspect) = aspect_ratio(plot) else { return Ok(height_by_lines(extents) + extra) };
     let [Some(x), Some(y)] = &extents.position else {
@@ -125,7 +143,7 @@ fn natural_height(plot: &PlotSpec, extents: &Extents, width: f64, usual: Sides, 
     let assumed = Sides::from_fn(|side| if plot.margins.at(side).is_some() { usual[side] } else { margins[side] });
     let inner_width = shares[0] * (width - assumed.total(Dim::X)) - x.insets.iter().sum::<f64>();
     let inner_height = inner_width.max(0.0) * y.length() / (x.length() * aspect);
-    match (inner_height + y.insets.iter().sum::<f64>()) / shares[1] + usual.total(Dim::Y) + extra {
+    match extents.stacked(inner_height + y.insets.iter().sum::<f64>()) / shares[1] + usual.total(Dim::Y) + extra {
         height if height > 1e7 && height.is_finite() => {
             let error = Diagnostic::error("at this aspect ratio the plot would be over 10 million pixels high");
             Err(plot.aspect_ratio.blame(
@@ -151,10 +169,13 @@ fn height_by_lines(extents: &Extents) -> f64 {
     let facet_rows = extents.facet[Dim::Y].as_ref().and_then(classes);
     let rows = facet_rows.unwrap_or(1.0);
     let lines = match &extents.position[Dim::Y] {
-        Some(y) => classes(y).unwrap_or((17.0 / rows).max(7.0)) * rows,
+        Some(y) => classes(y).unwrap_or((17.0 / (rows * extents.wrapped_rows())).max(7.0)) * rows,
+        None if extents.wrapped_rows() > 1.0 => 1.0,
         None => facet_rows.unwrap_or(0.0),
     };
-    lines.min(60.0) * LINE + 3.0 * LINE + if extents.facet[Dim::X].is_some() { 1.5 * LINE } else { 0.0 }
+    extents.stacked(lines.min(60.0) * LINE).round()
+        + 3.0 * LINE
+        + if extents.facet[Dim::X].is_some() { 1.5 * LINE } else { 0.0 }
 }
 
 /// The margins of a plot with no axes, which leave room for the frame's line.

@@ -48,7 +48,13 @@ pub(crate) fn draw(base: &Path, loader: &dyn Loader, cx: &mut Context) -> Result
         map: Map::new(&mut layers, &mut tables, cx)?,
         position: if cx.projection.is_some() { [None, None] } else { extents(ScaleName::position, &layers, cx)? },
         facet: extents(ScaleName::facet, &layers, cx)?,
+        row_gap: (3.0 * font_size).round(),
     };
+    if extents.facet[Dim::Y].is_some() && plot.scale(ScaleName::Fx).legend.columns.peek().is_some() {
+        let error =
+            Diagnostic::error("facets cannot wrap while `fy` makes the rows").with_hint("remove one of the two");
+        return Err(plot.scale(ScaleName::Fx).legend.columns.blame(error));
+    }
     let (facets, mut rows) = Facets::split(&extents.facet, &layers, limits)?;
     let axes = Axes::new(plot, &extents, font_size, limits)?;
     let layout = axes.fit(plot, &extents, &facets)?;

@@ -47,6 +47,8 @@ pub(crate) struct Continuous {
     pub transform: Transform,
     pub is_time: bool,
     pub clamp: bool,
+    /// Whether the stops are quantiles, of no interest in themselves.
+    pub is_equalized: bool,
     stops: Vec<f64>,
     transformed: Vec<f64>,
     outputs: Vec<f64>,
@@ -56,7 +58,8 @@ impl Continuous {
     /// The stops must rise or fall steadily. They are taken to even steps from 0 to 1.
     pub fn new(transform: Transform, stops: Vec<f64>) -> Self {
         let transformed = stops.iter().map(|&stop| transform.apply(stop)).collect();
-        Self { transform, is_time: false, clamp: false, stops, transformed, outputs: Vec::new() }.onto(&[0.0, 1.0])
+        Self { transform, is_time: false, clamp: false, is_equalized: false, stops, transformed, outputs: Vec::new() }
+            .onto(&[0.0, 1.0])
     }
 
     /// Takes the stops to these outputs, or if their numbers differ, evenly from the first to the last.
@@ -66,6 +69,14 @@ impl Continuous {
         let even = |stop: usize| mix(outputs[0], outputs[outputs.len() - 1], stop as f64 / last as f64);
         let outputs = if outputs.len() == self.stops.len() { outputs.to_vec() } else { (0..=last).map(even).collect() };
         Self { outputs, ..self }
+    }
+
+    /// Takes values to their places along a legend, from 0 to 1.
+    #[must_use]
+    pub fn shares(&self) -> Self {
+        let (first, last) = (self.outputs[0], self.outputs[self.outputs.len() - 1]);
+        let shares: Vec<f64> = self.outputs.iter().map(|output| (output - first) / (last - first)).collect();
+        self.clone().onto(if self.is_equalized && first != last { &shares } else { &[0.0, 1.0] })
     }
 
     pub fn stops(&self) -> &[f64] {
@@ -100,7 +111,7 @@ impl Continuous {
 fn piecewise(from: &[f64], to: &[f64], value: f64, clamp: bool) -> f64 {
     let last = from.len() - 1;
     let direction = if from[last] < from[0] { -1.0 } else { 1.0 };
-    let piece = from[1..last].iter().take_while(|&&stop| stop * direction <= value * direction).count();
+    let piece = from[1..last].partition_point(|&stop| stop * direction <= value * direction);
     let (start, end) = (from[piece], from[piece + 1]);
     // Halving keeps a domain as wide as the floats from overflowing.
     let fraction =

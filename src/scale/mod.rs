@@ -5,6 +5,7 @@
 mod color;
 mod continuous;
 mod domain;
+mod equalize;
 mod position;
 mod tick;
 

@@ -15,6 +15,8 @@ pub(crate) struct Pixels {
     /// 0 unless the scale has bands.
     pub bandwidth: f64,
     round: bool,
+    /// The number of bands after which classes start again at the first.
+    pub wrap: Option<usize>,
 }
 
 /// The gaps around bands, in steps. Points are bands with an `inner` gap of 1.
@@ -28,7 +30,7 @@ pub(crate) struct Spacing {
 
 impl Pixels {
     pub fn continuous(ends: [f64; 2], round: bool) -> Self {
-        Self { ends, bands: None, bandwidth: 0.0, round }
+        Self { ends, bands: None, bandwidth: 0.0, round, wrap: None }
     }
 
     /// Unless told, bands are rounded to whole pixels when that wastes little room.
@@ -43,12 +45,13 @@ impl Pixels {
         let step = if round { exact.floor() } else { exact };
         let start = whole(low + (length - step * (count - spacing.inner)) * spacing.align);
         let bands = if ends[1] < ends[0] { [start + step * (count - 1.0), -step] } else { [start, step] };
-        Self { ends, bands: Some(bands), bandwidth: whole(step * (1.0 - spacing.inner)), round }
+        Self { ends, bands: Some(bands), bandwidth: whole(step * (1.0 - spacing.inner)), round, wrap: None }
     }
 
     fn at(&self, place: f64) -> f64 {
         // A renderer cannot draw with larger coordinates, and an infinite value has no place.
         const FAR: f64 = 1e30;
+        let place = self.wrap.map_or(place, |bands| place % bands as f64);
         let pixel =
             self.bands.map_or_else(|| mix(self.ends[0], self.ends[1], place), |[start, step]| start + step * place);
         match pixel.abs() < FAR {

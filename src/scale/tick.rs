@@ -80,6 +80,7 @@ impl TickRequest<'_> {
             _ if low == high => Ok(vec![low]),
             (_, Some(interval), _) if (high - low) / interval.approximate_step() <= self.count() => every(interval),
             _ if domain.is_time => Ok(ticks::time(start, stop, self.count())),
+            _ if domain.is_equalized => Ok(domain.round_quantiles(self.count())),
             (.., Transform::Log { base, .. }) => Ok(ticks::log(start, stop, self.count(), base)),
             _ => Ok(ticks::linear(start, stop, self.count())),
         }
@@ -150,6 +151,10 @@ impl TickRequest<'_> {
         let count = if is_chosen { 10.0 } else { self.count() };
         match domain.transform {
             _ if domain.length() == 0.0 => plain(),
+            _ if domain.is_equalized => {
+                let in_full = NumberFormat::parse(",").ok();
+                format.or(in_full.as_ref()).map_or_else(plain, |format| each(&|number| format.format(number)))
+            }
             Transform::Log { .. } if is_chosen && format.is_none() => plain(),
             Transform::Log { base, .. } => {
                 format::log_labels(numbers, domain.ends(), if is_chosen { f64::INFINITY } else { count }, base, format)

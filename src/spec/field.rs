@@ -6,7 +6,7 @@ use super::interpolation::Interpolation;
 use super::read::{Reader, Syntax, choose, options};
 use super::shapes::Position;
 use super::tree::Node;
-use super::value::{Count, Datum, Length, Number, Positive, Size};
+use super::value::{Altitude, Count, Datum, Fraction, Length, Number, Positive, Size, Switch};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid::Rule;
 use crate::table::Value;
@@ -41,6 +41,22 @@ options! {
     RasterOptions + grid: GridOptions {
         /// `pixelated` shows cells as crisp squares.
         image_rendering: Pixelated,
+        /// Lights the values as heights.
+        shade: Switch<ShadeOptions>,
+    }
+}
+
+options! {
+    /// Hillshading.
+    ShadeOptions {
+        /// Where the light comes from, in degrees clockwise from the top of the picture. Default 315.
+        azimuth: Number,
+        /// The light's angle above the horizon. Default 45.
+        altitude: Altitude,
+        /// What heights are multiplied by. Default 1.
+        exaggeration: Number,
+        /// How much light and shadow change the colours. Default 0.7.
+        strength: Fraction,
     }
 }
 

@@ -34,6 +34,7 @@ keywords! {
         Threshold = "threshold",
         Quantize = "quantize",
         Quantile = "quantile",
+        Equalize = "equalize",
     }
 }
 
@@ -161,7 +162,7 @@ options! {
         legend: Switch<LegendKind>,
         /// The width of a ramp, or the room for swatches. Default 240 and the plot's width.
         width: Size,
-        /// The number of columns of swatches. By default they run on like words.
+        /// The number of columns of swatches, which otherwise run on like words; on `fx`, of facets, which then wrap.
         columns: Count,
         /// The side of a swatch. Default 12.
         swatch_size: Length,

@@ -44,6 +44,7 @@ numbers! {
     Positive: f64, "a number above 0", |number| number > 0.0 && number.is_finite();
     NotNegative: f64, "a number from 0", |number| number >= 0.0 && number.is_finite();
     Fraction: f64, "a number from 0 to 1", |number| (0.0..=1.0).contains(&number);
+    Altitude: f64, "an angle from 0 to 90", |number| (0.0..=90.0).contains(&number);
     Offset: f64, "a number of pixels", |number| number.abs() <= MOST_PIXELS;
     Length: f64, "a number of pixels from 0", |number| (0.0..=MOST_PIXELS).contains(&number);
     Size: f64, "a number of pixels above 0", |number| number > 0.0 && number <= MOST_PIXELS;

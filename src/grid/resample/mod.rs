@@ -89,11 +89,19 @@ impl Resampler<'_> {
     fn cubic(&self, place: [f64; 2]) -> f64 {
         let [(column, across), (row, down)] =
             place.map(|at| ((at - 0.5).floor() as isize, at - 0.5 - (at - 0.5).floor()));
-        catmull_rom(
-            [-1, 0, 1, 2].map(|j| catmull_rom([-1, 0, 1, 2].map(|i| self.cell(column + i, row + j)), across)),
-            down,
-        )
+        let columns = (!self.wraps).then_some(self.grid.width());
+        let along = |row| catmull_rom(four_from(column - 1, columns, |column| self.cell(column, row)), across);
+        catmull_rom(four_from(row - 1, Some(self.grid.height()), along), down)
     }
+}
+
+/// Four values in a row of `count`. Beyond its ends they go on in a straight line, which keeps slopes true there.
+fn four_from(first: isize, count: Option<usize>, value: impl Fn(isize) -> f64) -> [f64; 4] {
+    [first, first + 1, first + 2, first + 3].map(|index| {
+        let edge = count.map_or(index, |count| index.clamp(0, count as isize - 1));
+        let (at_edge, beyond) = (value(edge), index - edge);
+        if beyond == 0 { at_edge } else { at_edge + beyond.abs() as f64 * (at_edge - value(edge - beyond.signum())) }
+    })
 }
 
 /// The cells that a span covers, each with the length that it has in them.
@@ -153,8 +161,15 @@ mod tests {
     }
 
     #[test]
+    fn bicubic_keeps_a_plane_out_to_the_corners() {
+        for [x, y] in [[0.0, 0.1], [5.9, 0.7], [6.0, 6.0]] {
+            assert!((at(&grid(6, 6, |x, y| x - 3.0 * y), Kernel::Bicubic, false, [x, y]) - x + 3.0 * y).abs() < 1e-12);
+        }
+    }
+
+    #[test]
     fn a_fine_grid_is_averaged_and_not_aliased() {
-        let stripes = grid(90, 90, |x, _| f64::from(x as u32 % 3 == 0));
+        let stripes = grid(90, 90, |x, _| f64::from((x as u32).is_multiple_of(3)));
         let places: Vec<[f64; 2]> =
             (0..100).map(|pixel| [pixel % 10, pixel / 10].map(|at| 9.0 * f64::from(at) + 4.5)).collect();
         let image = Resampler { grid: &stripes, kernel: Kernel::Bilinear, wraps: false }.image(&places, 10);

@@ -110,9 +110,22 @@ impl<'s> Sampler<'s> {
         )
     }
 
+    /// The data's own cells where they will do, and otherwise the screen's.
     pub fn sheet(&self, input: &Input, cx: &Context) -> Result<Sheet> {
+        self.sheet_with(self.native_window(&input.canvas)?, input, cx)
+    }
+
+    /// Likewise, but a grid that is coarser than the screen is enlarged.
+    pub fn sharp_sheet(&self, input: &Input, cx: &Context) -> Result<Sheet> {
+        let is_fine = |cells: &Cells| {
+            cells.length() <= cells.count as f64 * self.options.pixel_size.unwrap_or(self.defaults.pixel_size)
+        };
+        let will_do = |window: &Window| self.method.is_some() || window.0.iter().all(is_fine);
+        self.sheet_with(self.native_window(&input.canvas)?.filter(will_do), input, cx)
+    }
+
+    fn sheet_with(&self, native: Option<Window>, input: &Input, cx: &Context) -> Result<Sheet> {
         let (options, canvas) = (self.options, &input.canvas);
-        let native = self.native_window(canvas)?;
         let window = match native {
             Some(window) => window,
             None => Window([self.screen_cells(Dim::X, canvas)?, self.screen_cells(Dim::Y, canvas)?]),

@@ -60,7 +60,7 @@ impl Request<'_> {
         let domain = self.oriented(domain);
         if let Some(paints) = self.own_colors()? {
             let stops = domain.stops().len();
-            if stops > 2 && stops != paints.len() && !self.kind.is_diverging() {
+            if stops > 2 && stops != paints.len() && !self.kind.is_diverging() && !domain.is_equalized {
                 let message = format!(
                     "the domain has {}, but the range has {}",
                     count(stops, "stop"),

@@ -18,6 +18,7 @@ impl Request<'_> {
         match self.kind {
             kind if kind.is_ordinal() => self.ordinal().map(Domain::Ordinal),
             kind if kind.is_stepped() => self.steps().map(Domain::Steps),
+            ScaleType::Equalize => self.equalized().map(Domain::Continuous),
             _ => self.continuous(warnings).map(Domain::Continuous),
         }
     }
@@ -135,6 +136,23 @@ impl Request<'_> {
         }
         self.make_nice(&mut stops, transform)?;
         Ok(self.finish(transform, stops))
+    }
+
+    fn equalized(&self) -> Result<Continuous> {
+        if self.name != ScaleName::Color {
+            return Err(self.options.r#type.blame(Diagnostic::error("only the `color` scale can equalize")));
+        }
+        let bounds = match self.given(2)?.as_deref() {
+            None => None,
+            Some(&[least, most]) if least < most => Some([least, most]),
+            Some(_) => {
+                let error = Diagnostic::error("this domain is the least and the greatest value to equalize");
+                return Err(self.options.domain.blame(error.with_hint("to turn the colours round, use `reverse`")));
+            }
+        };
+        let mut domain = Continuous::equalizing(&self.numbers()?, bounds);
+        domain.is_time = self.is_time();
+        Ok(domain)
     }
 
     fn finish(&self, transform: Transform, stops: Vec<f64>) -> Continuous {

@@ -11,6 +11,8 @@ pub(in crate::plot) struct Extent {
     pub domain: Domain,
     /// At the low and the high pixel.
     pub insets: [f64; 2],
+    /// The number of facets in a row, if there are more than that.
+    pub wrap: Option<usize>,
     dim: Dim,
     label: Option<String>,
     range: Option<[f64; 2]>,
@@ -52,7 +54,9 @@ impl Request<'_> {
         let inset = |side| {
             options.insets.at(side).or_else(|| if is_facet { None } else { plot.insets.at(side) }).unwrap_or(0.0)
         };
+        let columns = (self.name == ScaleName::Fx).then(|| options.legend.columns.value()).flatten();
         Ok(Extent {
+            wrap: columns.filter(|&columns| Some(columns) < domain.classes()),
             domain,
             insets: if range.is_some() { [0.0; 2] } else { dim.ends().map(inset) },
             dim,
@@ -106,10 +110,11 @@ impl Extent {
         let high = (span[1] - self.insets[1]).max(low);
         let is_upward = self.dim == Dim::Y && self.spacing.is_none();
         let ends = self.range.unwrap_or(if is_upward { [high, low] } else { [low, high] });
-        let range = match self.spacing {
-            Some(spacing) => Pixels::banded(ends, self.domain.classes().unwrap_or(0), spacing, self.round),
+        let mut range = match self.spacing {
+            Some(spacing) => Pixels::banded(ends, self.bands(), spacing, self.round),
             None => Pixels::continuous(ends, self.round.unwrap_or(false)),
         };
+        range.wrap = self.wrap;
         let domain = if self.is_identity {
             Domain::Continuous(Continuous::new(Transform::Linear, ends.into()))
         } else {
@@ -118,10 +123,19 @@ impl Extent {
         Scale { domain, range, label: self.label.clone() }
     }
 
+    /// How many bands lie side by side.
+    pub fn bands(&self) -> usize {
+        self.wrap.or(self.domain.classes()).unwrap_or(0)
+    }
+
+    /// The number of rows that the bands wrap into.
+    pub fn rows(&self) -> usize {
+        self.wrap.zip(self.domain.classes()).map_or(1, |(columns, classes)| classes.div_ceil(columns))
+    }
+
     /// The share of the whole that one band takes.
     pub fn band_share(&self) -> f64 {
-        let count = self.domain.classes().unwrap_or(0);
-        self.spacing.map_or(1.0, |spacing| Pixels::banded([0.0, 1.0], count, spacing, Some(false)).bandwidth)
+        self.spacing.map_or(1.0, |spacing| Pixels::banded([0.0, 1.0], self.bands(), spacing, Some(false)).bandwidth)
     }
 
     /// The domain's length in its own units, for an aspect ratio.
