@@ -123,11 +123,7 @@ impl Figure {
     /// If the path is that of the spec or its data, or if encoding or writing fails.
     pub fn save_as(&self, path: impl AsRef<Path>, format: Format) -> Result<()> {
         let path = path.as_ref();
-        let target = path.canonicalize().ok().filter(|target| target.is_file());
-        if target.is_some() && self.inputs.iter().any(|input| input.canonicalize().ok() == target) {
-            let error = Diagnostic::error(format!("`{}` is an input of this figure", path.display()));
-            return Err(error.with_hint("choose another name for the output"));
-        }
+        output::spare_inputs(path, &self.inputs)?;
         match format {
             Format::Svg => output::replace_file(path, self.svg.as_bytes()),
             _ => output::replace_file(path, &self.encode(format)?),

@@ -15,6 +15,7 @@
 mod color;
 mod crs;
 mod diagnostic;
+mod export;
 mod figure;
 mod format;
 mod formula;
@@ -39,8 +40,10 @@ mod text;
 mod ticks;
 
 pub use diagnostic::{Diagnostic, Location, Result, Severity};
+pub use export::{Export, ExportOptions};
 pub use figure::{Figure, Format};
 pub use limits::Limits;
+pub use mark::ExportFormat;
 pub use render::{Renderer, Spec};
 pub use source::{FileLoader, Input, Loader};
 

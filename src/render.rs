@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::export::{Export, ExportOptions};
 use crate::figure::Figure;
 use crate::formula::{self, Functions};
 use crate::grid::interpolate::Interpolator;
@@ -151,6 +152,39 @@ impl Renderer {
     /// # Errors
     /// If the spec or its data is wrong, or passes a limit.
     pub fn render(&self, spec: &Spec) -> Result<Figure> {
+        let ((plotted, has_background), warnings) = self.run(spec, |base, ledger, cx| {
+            let plotted = plot::draw(base, &*self.loader, cx)?;
+            cx.warnings.extend(if plotted.is_complete { ledger.unused() } else { Vec::new() });
+            Ok((plotted, cx.plot.style.or_default().background.peek().is_some()))
+        })?;
+        Ok(Figure {
+            svg: output::svg(&plotted.scene),
+            missing_glyphs: output::missing_glyphs(&plotted.scene),
+            has_background,
+            warnings,
+            inputs: plotted.inputs.into_iter().chain([spec.path.clone()]).collect(),
+            limits: self.limits.clone(),
+            scale: self.scale,
+        })
+    }
+
+    /// Computes the contours or the grid of a raster, contour or density mark, in place of drawing it.
+    ///
+    /// # Errors
+    /// As for [`Renderer::render`], or if the mark has no such numbers.
+    pub fn export(&self, spec: &Spec, options: &ExportOptions) -> Result<Export> {
+        let wanted = (options.format, options.part);
+        let ((bytes, inputs), warnings) =
+            self.run(spec, |base, _, cx| plot::export(base, &*self.loader, options.mark, wanted, cx))?;
+        Ok(Export { bytes, warnings, inputs: inputs.into_iter().chain([spec.path.clone()]).collect() })
+    }
+
+    /// Reads a spec and hands it to `work` with its folder. Gives all diagnostics their lines.
+    fn run<T>(
+        &self,
+        spec: &Spec,
+        work: impl FnOnce(&Path, &spec::Ledger, &mut Context) -> Result<T>,
+    ) -> Result<(T, Vec<Diagnostic>)> {
         let locate = |diagnostic: Diagnostic| diagnostic.resolve(&spec.path.to_string_lossy(), &spec.text);
         let formulas = formula::Context { functions: &self.functions, limits: &self.limits };
         let (plot, ledger) = spec::parse(&spec.text, &self.params, &formulas).map_err(locate)?;
@@ -158,25 +192,15 @@ impl Renderer {
         let (projection, interpolators) = (projection.as_ref(), &self.interpolators);
         let fits_data = plot::fits_data(&plot, projection);
         let mut cx = Context { plot: &plot, formulas, interpolators, projection, fits_data, warnings: Vec::new() };
-        let base = spec.path.parent().unwrap_or(Path::new(""));
-        let plotted = plot::draw(base, &*self.loader, &mut cx).map_err(|error| locate(plot.marks.blame(error)))?;
-
-        let unused = if plotted.is_complete { ledger.unused() } else { Vec::new() };
+        let locate = |diagnostic| locate(plot.marks.blame(diagnostic));
+        let result = work(spec.path.parent().unwrap_or(Path::new("")), &ledger, &mut cx).map_err(locate)?;
         let mut warnings = Vec::new();
-        for warning in cx.warnings.into_iter().chain(unused).map(|warning| locate(plot.marks.blame(warning))) {
+        for warning in cx.warnings.into_iter().map(locate) {
             if !warnings.contains(&warning) {
                 warnings.push(warning);
             }
         }
-        Ok(Figure {
-            svg: output::svg(&plotted.scene),
-            missing_glyphs: output::missing_glyphs(&plotted.scene),
-            has_background: plot.style.or_default().background.peek().is_some(),
-            warnings,
-            inputs: plotted.inputs.into_iter().chain([spec.path.clone()]).collect(),
-            limits: self.limits.clone(),
-            scale: self.scale,
-        })
+        Ok((result, warnings))
     }
 }
 

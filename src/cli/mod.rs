@@ -1,10 +1,11 @@
 //! The command line: the only place that prints or exits.
 
 mod check;
+mod export;
 mod options;
 mod render;
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -25,6 +26,8 @@ struct Cli {
 enum Command {
     /// Draws a spec as SVG or PNG.
     Render(render::Arguments),
+    /// Writes the numbers behind a mark: its contours as GeoJSON, or its grid as NumPy, CSV or GeoTIFF.
+    Export(export::Arguments),
     /// Validates specs against their data, and writes nothing.
     Check(check::Arguments),
 }
@@ -32,6 +35,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let succeeded = match Cli::parse().command {
         Command::Render(arguments) => report(render::run(&arguments)),
+        Command::Export(arguments) => report(export::run(&arguments)),
         Command::Check(arguments) => check::run(&arguments),
     };
     if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }
@@ -49,4 +53,13 @@ fn print(message: &impl std::fmt::Display) {
 
 fn io_error(action: &str, error: &std::io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot {action}: {error}"))
+}
+
+/// A reader that has gone away, as `head` does, is no error.
+fn write_to_stdout(bytes: &[u8]) -> isopleth::Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(io_error("write to standard output", &error)),
+        _ => Ok(()),
+    }
 }

@@ -1,13 +1,12 @@
 //! `isopleth render`.
 
-use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
 use clap::Args;
 use isopleth::{Format, Result};
 
-use super::io_error;
 use super::options::{Options, is_standard_stream};
+use super::write_to_stdout;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -47,14 +46,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some(path) if !is_standard_stream(path) => figure.save_as(path, format),
         None if !is_standard_stream(spec) => figure.save_as(spec.with_extension(format.extension()), format),
         _ => write_to_stdout(&figure.encode(format)?),
-    }
-}
-
-/// A reader that has gone away, as `head` does, is no error.
-fn write_to_stdout(bytes: &[u8]) -> Result<()> {
-    let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(io_error("write to standard output", &error)),
-        _ => Ok(()),
     }
 }

@@ -1,12 +1,14 @@
 //! Decides which legends there are, and what each shows.
 
+use std::ops::Range;
+
 use super::swatches::Swatch;
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::format::LabelSide;
 use crate::limits::Limits;
-use crate::mark::Palette;
-use crate::scale::{Domain, Scale, SymbolScale, Ticks};
+use crate::mark::{Bands, Palette};
+use crate::scale::{Domain, Scale, Steps, SymbolScale, Ticks};
 use crate::scene::{LineAnchor, Node, Paint, Property};
 use crate::spec::{LegendKind, PlotSpec, ScaleName, ScaleOptions, Switch};
 use crate::table::Value;
@@ -23,6 +25,8 @@ pub(super) struct Legend<'a> {
     pub name: ScaleName,
     pub options: &'a ScaleOptions,
     pub domain: &'a Domain,
+    /// The classes to show, which may leave out those beyond the first and last threshold.
+    pub classes: Range<usize>,
     pub label: Option<&'a str>,
     pub palette: &'a Palette,
     pub font_size: f64,
@@ -44,7 +48,8 @@ pub(crate) fn legends(
     }
     let wanted = |name: ScaleName, scale: Option<_>| {
         let ((domain, label), options) = (scale?, plot.scale(name));
-        let legend = Legend { name, options, domain, label, palette, font_size, room, limits };
+        let classes = 0..Domain::classes(domain).unwrap_or(0);
+        let legend = Legend { name, options, domain, classes, label, palette, font_size, room, limits };
         options.legend.legend.value().filter(|kind| !matches!(kind, Switch::Off)).map(|_| legend)
     };
     let symbol = wanted(ScaleName::Symbol, palette.symbol.as_ref().map(parts));
@@ -63,7 +68,15 @@ pub(crate) fn legends(
         );
     }
     if let (Some(legend), Some(scale)) = (color.filter(|_| symbol.is_none() || shared.is_none()), &palette.color) {
-        blocks.push(legend.colors(&|place| scale.range.at(place).unwrap_or(Paint::None))?);
+        let paint = |place| scale.range.at(place).unwrap_or(Paint::None);
+        blocks.push(match (&palette.bands, &scale.domain) {
+            (Some(Bands { lower, top }), Domain::Continuous(smooth)) => {
+                let steps = Steps { thresholds: lower.iter().chain(top).copied().collect(), is_time: smooth.is_time };
+                let legend = Legend { domain: &Domain::Steps(steps), classes: 1..lower.len() + 1, ..legend };
+                legend.colors(&|class| paint(smooth.map(lower[class as usize - 1])))?
+            }
+            _ => legend.colors(&paint)?,
+        });
     }
     if let (Some(legend), Some(scale)) = (opacity, &palette.opacity) {
         let Color([red, green, blue, alpha]) = legend.options.legend.color.unwrap_or(Paint::Current).color(palette.ink);
@@ -148,7 +161,7 @@ impl Legend<'_> {
             (None, None) => "all".into(),
         };
         let can_occur = |&class: &usize| class == 0 || steps.thresholds.get(class) != steps.thresholds.get(class - 1);
-        Ok((0..=steps.thresholds.len()).filter(can_occur).map(|class| (class as f64, name(class))).collect())
+        Ok(self.classes.clone().filter(can_occur).map(|class| (class as f64, name(class))).collect())
     }
 
     /// Puts the scale's label above the body.

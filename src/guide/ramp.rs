@@ -23,7 +23,7 @@ impl Legend<'_> {
         let bar = Rect::sized([width, self.font_size.round()]);
         let room = width / guide.tick_spacing.unwrap_or(TICK_SPACING * zoom);
         let ticks = super::ticks(self.domain, self.options, None, room, LabelSide::Bottom, self.limits)?;
-        let classes = self.domain.classes().unwrap_or(0) as f64;
+        let (first, classes) = (self.classes.start as f64, self.classes.len() as f64);
         let (colors, shares): (Node, Vec<f64>) = match self.domain {
             Domain::Continuous(domain) => {
                 let along = domain.shares();
@@ -39,8 +39,11 @@ impl Legend<'_> {
                     steps.thresholds.iter().rposition(|&threshold| Some(threshold) == tick.value.number())
                 };
                 (
-                    blocks(bar, classes, paint),
-                    ticks.iter().map(|tick| edge(tick).map_or(f64::NAN, |edge| (edge + 1) as f64 / classes)).collect(),
+                    blocks(bar, classes, &|class| paint(first + class)),
+                    ticks
+                        .iter()
+                        .map(|tick| edge(tick).map_or(f64::NAN, |edge| (edge as f64 + 1.0 - first) / classes))
+                        .collect(),
                 )
             }
         };

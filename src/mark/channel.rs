@@ -58,6 +58,16 @@ pub(crate) struct Channels {
     per_row: Vec<(Key, Channel)>,
     /// Values that are not drawn row by row, but that the scales must cover.
     pub extents: Vec<Channel>,
+    /// Set where the colours stand for spans of values.
+    pub bands: Option<Bands>,
+}
+
+/// Spans of values that follow each other. Each has the colour of its lower edge.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Bands {
+    pub lower: Vec<f64>,
+    /// Where the last one ends, unless it is open.
+    pub top: Option<f64>,
 }
 
 impl Channels {

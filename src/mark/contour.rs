@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::bind::{Binder, unscaled};
 use super::field::{GridDefaults, Sampler, Values, placeholder};
 use super::levels::{self, Spacing};
+use super::regions::{self, Labelling};
 use super::style::constant_paint;
-use super::{Channel, Context, Drawing, Field, Input, Key, regions};
-use crate::diagnostic::{Diagnostic, Result};
+use super::surface::{Surface, Tracing};
+use super::{Channel, Context, Drawing, Field, Input, Key};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::grid::resample::Kernel;
 use crate::grid::{self, Grid, Rule};
-use crate::parallel;
 use crate::spec::{ChannelSpec, ContourOptions, ScaleName, Thresholds};
 use crate::table::{self, Column, Shape, Table};
 
@@ -78,13 +79,39 @@ fn field_in_style<'s>(binder: &Binder<'_, 's>) -> Option<&'s ChannelSpec> {
     paints.chain(numbers).find(|spec| !is_level(spec) && (spec.word().is_some() || spec.formula().is_some()))
 }
 
+fn is_time(surface: &Surface) -> bool {
+    surface.parts.iter().any(|part| matches!(part.cells, Column::Date(_)))
+}
+
 impl Contours<'_> {
+    fn span(&self, input: &Input) -> Span {
+        self.field.map_or(input.spec.span, |spec| spec.span)
+    }
+
+    fn traced(&self, input: &Input, cx: &mut Context) -> Result<(Surface, Tracing)> {
+        let sheet = self.sampler.sheet(input, cx)?;
+        let ([width, height], blur) = (sheet.window.size(), self.options.grid.blur.unwrap_or(0.0));
+        let smoothed = |cells: &Column| {
+            let cells = unscaled(cells.clone(), self.span(input));
+            let grid = Grid::new(width, height, cells.numbers()?)?;
+            Ok(if blur > 0.0 { cells.values.like(grid.blur(blur).into_values()) } else { cells.values.clone() })
+        };
+        let cells = self.sampler.sample(&self.values, false, &sheet, input, cx)?;
+        let cells = cells.iter().map(|cells| cells.as_ref().map(smoothed).transpose()).collect::<Result<Vec<_>>>()?;
+        let surface = Surface::new(sheet, cells.into_iter());
+        let grids: Vec<&[f64]> = surface.parts.iter().filter_map(|part| part.cells.numbers()).collect();
+        let levels = self.levels(&grids, is_time(&surface), input, cx)?;
+        let options = grid::ContourOptions { smooth: self.options.smooth.unwrap_or(true) };
+        Ok((surface, Tracing::new(levels, self.options.shape.value(), options)))
+    }
+
     fn levels(&self, grids: &[&[f64]], is_time: bool, input: &Input, cx: &mut Context) -> Result<Vec<f64>> {
         let ContourOptions { thresholds, interval, .. } = self.options;
         let style = &input.spec.common.style;
         let is_colored = [&style.fill, &style.stroke]
             .iter()
-            .any(|paint| paint.peek().is_some_and(|spec| constant_paint(spec).is_none()));
+            .any(|paint| paint.peek().is_some_and(|spec| constant_paint(spec).is_none()))
+            || regions::fills_by_level(self.options.shape.value(), style);
         let spacing = match cx.plot.scale(ScaleName::Color).r#type.peek() {
             _ if is_time => Spacing::Time,
             Some(kind) if kind.is_log() && is_colored => Spacing::Log,
@@ -122,32 +149,10 @@ fn constant_value(grids: &[&[f64]]) -> Option<f64> {
 
 impl<'s> Field<'s> for Contours<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
-        let sheet = self.sampler.sheet(input, cx)?;
-        let window = sheet.window;
-        let [width, height] = window.size();
-        let span = self.field.map_or(input.spec.span, |spec| spec.span);
-        let cells = self.sampler.sample(&self.values, false, &sheet, input, cx)?;
-        let cells: Vec<Option<Channel>> =
-            cells.iter().map(|cells| cells.clone().map(|cells| unscaled(cells, span))).collect();
-        let blur = self.options.grid.blur.unwrap_or(0.0);
-        let mut grids = Vec::new();
-        for cells in &cells {
-            let grid = cells.as_ref().map(|cells| Grid::new(width, height, cells.numbers()?)).transpose()?;
-            grids.push(grid.map(|grid| if blur > 0.0 { grid.blur(blur) } else { grid }));
-        }
-        let is_time = cells.iter().flatten().any(|cells| matches!(cells.values, Column::Date(_)));
-        let levels = self.levels(&grids.iter().flatten().map(Grid::values).collect::<Vec<_>>(), is_time, input, cx)?;
-
-        let tracing = grid::ContourOptions { smooth: self.options.smooth.unwrap_or(true) };
-        let trace = |grid: &Grid| {
-            parallel::map(grid.contours_with(&levels, &tracing), width * height / 4, |contour| {
-                regions::outline(&contour, |point| window.pixel(point))
-            })
-        };
-        let paths = grids.iter().map(|grid| grid.as_ref().map(trace).unwrap_or_default()).collect();
-
-        let values = levels.repeat(grids.iter().flatten().count());
-        let values = if is_time { Column::Date(Arc::new(values)) } else { values.into() };
+        let (surface, tracing) = self.traced(input, cx)?;
+        let typed = |levels: Vec<f64>| if is_time(&surface) { Column::Date(Arc::new(levels)) } else { levels.into() };
+        let labelling = Labelling::new(&self.options.labels, &typed(tracing.levels.clone()), cx)?;
+        let values = typed(tracing.levels.repeat(surface.parts.len()));
         let table = Table::new(vec![table::Field::new(LEVEL, values.clone())], values.len(), Shape::Values);
         let label = input
             .channels
@@ -159,9 +164,26 @@ impl<'s> Field<'s> for Contours<'s> {
             .into_iter()
             .filter_map(|paint| paint.peek())
             .filter(|spec| spec.word() == Some(LEVEL));
-        let level = Channel { label, ..unscaled(values, span) };
+        let level = Channel { label, ..unscaled(values, self.span(input)) };
         binder.derived.extend(self.field.into_iter().chain(by_name).map(|spec| (spec, level.clone())));
-        Ok(Drawing { outline: sheet.outline(), ..regions::drawing(paths, binder)? })
+        let is_by_level = regions::fills_by_level(Some(tracing.shape), style)
+            || binder.derived.iter().any(|(spec, _)| {
+                [&style.fill, &style.stroke]
+                    .iter()
+                    .any(|paint| paint.peek().is_some_and(|paint| paint.is_same_as(spec)))
+            });
+        if is_by_level && binder.cx.equalizes() {
+            for part in &surface.parts {
+                let cells =
+                    binder.cx.prepare(Channel { values: part.cells.clone(), ..level.clone() }, ScaleName::Color)?;
+                binder.channels.extents.push(cells);
+            }
+        }
+        regions::drawing(&surface, &tracing, level, labelling, binder)
+    }
+
+    fn surface(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Surface> {
+        self.traced(input, cx).map(|(surface, tracing)| Surface { tracing: Some(tracing), ..surface })
     }
 
     fn sampler(&self) -> Option<&Sampler<'s>> {

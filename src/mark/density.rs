@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::bind::{Binder, unscaled};
 use super::canvas::Reach;
+use super::field::{Cells, Window};
 use super::style::constant_paint;
+use super::surface::{Part, Surface, Tracing};
 use super::{Channel, Context, Drawing, Field, Input, Key, Rows, regions};
 use crate::diagnostic::Result;
-use crate::grid::{Density, DensityField};
+use crate::grid::{ContourOptions, Density, DensityField};
 use crate::limits::Limit;
 use crate::scene::Dim;
 use crate::spec::{ChannelSpec, DensityOptions, Levels, ScaleName};
@@ -55,6 +57,27 @@ fn is_level(spec: &ChannelSpec) -> bool {
 }
 
 impl Densities<'_> {
+    fn traced(&self, input: &Input, cx: &Context) -> Result<(Surface, Tracing)> {
+        let facets = self.estimate(input, cx)?;
+        let levels = self.levels(&facets, cx).map_err(|error| self.options.thresholds.blame(error))?;
+        let cells = |dim: Dim| {
+            facets.iter().flatten().next().map_or(Cells { count: 0, ends: [0.0; 2] }, |Series { field, .. }| {
+                let (count, start) = ([field.grid().width(), field.grid().height()][dim], field.origin()[dim]);
+                Cells { count, ends: [start, start + count as f64 * field.cell_size()] }
+            })
+        };
+        let mut parts = Vec::new();
+        for (facet, series) in facets.iter().enumerate() {
+            parts.extend(series.iter().map(|series| {
+                let cells: Vec<f64> = series.field.grid().values().iter().map(|cell| cell * UNIT_AREA).collect();
+                Part { facet, row: series.first_row, cells: cells.into() }
+            }));
+        }
+        let (window, facets) = (Window(Dim::BOTH.map(cells)), facets.len());
+        let surface = Surface { window, parts, facets, tracing: None, outline: None, spilled: Vec::new() };
+        Ok((surface, Tracing::new(levels, self.options.shape.value(), ContourOptions::default())))
+    }
+
     fn estimate(&self, input: &Input, cx: &Context) -> Result<Vec<Vec<Series>>> {
         let default = Density::default();
         let density = Density {
@@ -100,14 +123,8 @@ impl Densities<'_> {
 
 impl<'s> Field<'s> for Densities<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
-        let facets = self.estimate(input, cx)?;
-        let levels = self.levels(&facets, cx).map_err(|error| self.options.thresholds.blame(error))?;
-        let per_pixel: Vec<f64> = levels.iter().map(|level| level / UNIT_AREA).collect();
-        let outlines = |series: &Series| {
-            series.field.contours(&per_pixel).into_iter().map(|contour| regions::outline(&contour, |point| point))
-        };
-        let paths = facets.iter().map(|facet| facet.iter().flat_map(outlines).collect()).collect();
-        let rows = facets.iter().flatten().flat_map(|series| levels.iter().map(|&level| (series.first_row, level)));
+        let (surface, tracing) = self.traced(input, cx)?;
+        let rows = surface.parts.iter().flat_map(|part| tracing.levels.iter().map(|&level| (part.row, level)));
         let (first_rows, densities): (Vec<usize>, Vec<f64>) = rows.unzip();
 
         let first_rows = Rows::Picked(first_rows);
@@ -121,27 +138,21 @@ impl<'s> Field<'s> for Densities<'s> {
             binder.derived.push((spec, channel.of(&first_rows)));
         }
         let style = &input.spec.common.style;
-        for spec in [&style.fill, &style.stroke]
-            .into_iter()
-            .filter_map(|paint| paint.peek())
-            .filter(|spec| spec.word() == Some(LEVEL))
+        let paints = [&style.fill, &style.stroke].into_iter().filter_map(|paint| paint.peek());
+        let by_level: Vec<&ChannelSpec> = paints.filter(|spec| spec.word() == Some(LEVEL)).collect();
+        binder.derived.extend(by_level.iter().map(|&spec| (spec, level.clone())));
+        let kind = binder.cx.plot.scale(ScaleName::Color).r#type.peek();
+        // From zero, so that the lowest level stands out from the page.
+        if (!by_level.is_empty() || regions::fills_by_level(Some(tracing.shape), style))
+            && !kind.is_some_and(|kind| kind.is_log() || kind.is_ordinal())
         {
-            binder.derived.push((spec, level.clone()));
-            // From zero, so that the lowest level stands out from the page.
-            if !binder
-                .cx
-                .plot
-                .scale(ScaleName::Color)
-                .r#type
-                .peek()
-                .is_some_and(|kind| kind.is_log() || kind.is_ordinal())
-            {
-                binder
-                    .channels
-                    .extents
-                    .push(Channel { scale: Some(ScaleName::Color), ..unscaled(vec![0.0].into(), spec.span) });
-            }
+            let zero = unscaled(vec![0.0].into(), input.spec.span);
+            binder.channels.extents.push(Channel { scale: Some(ScaleName::Color), ..zero });
         }
-        regions::drawing(paths, binder)
+        regions::drawing(&surface, &tracing, level, None, binder)
+    }
+
+    fn surface(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Surface> {
+        self.traced(input, cx).map(|(surface, tracing)| Surface { tracing: Some(tracing), ..surface })
     }
 }

@@ -10,6 +10,8 @@ mod contour;
 mod corners;
 mod density;
 mod dot;
+mod drawing;
+mod export;
 mod field;
 mod frame;
 mod geo;
@@ -25,13 +27,16 @@ mod regions;
 mod relief;
 mod rule;
 mod style;
+mod surface;
 mod text;
 mod view;
 
 use std::sync::Arc;
 
 pub(crate) use canvas::Canvas;
-pub(crate) use channel::{Channel, Channels, Key, PerFacet, Rows};
+pub(crate) use channel::{Bands, Channel, Channels, Key, PerFacet, Rows};
+pub(crate) use drawing::{Clip, Drawing, Staged};
+pub use export::ExportFormat;
 pub(crate) use field::Interpolators;
 pub(crate) use reference::Reference;
 pub(crate) use view::{Palette, View};
@@ -40,7 +45,8 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::formula;
 use crate::geometry::Geometry;
 use crate::projection;
-use crate::scene::{Dim, Node, Path, Point, Property, Sides};
+use crate::scene::{Dim, Node, Point, Property, Sides};
+use crate::shape::LabelRoom;
 use crate::source::Region;
 use crate::spec::{FacetMode, MarkKind, MarkSpec, PlotSpec, ScaleName, ScaleType, Switch};
 use crate::table::{Table, Value};
@@ -77,12 +83,6 @@ impl Context<'_> {
     pub fn font_size(&self) -> f64 {
         self.plot.style.or_default().font_size.unwrap_or(FONT_SIZE)
     }
-}
-
-/// What a mark is cut off at.
-pub(crate) enum Clip {
-    Frame,
-    Shape(Arc<Path>),
 }
 
 /// The margins that a mark asks for.
@@ -125,6 +125,11 @@ impl<'s> Brush<'s> {
 trait Painter {
     fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>>;
 
+    /// Finds places for labels, before anything is painted.
+    fn labels(&self, _: &View, _: &Rows, _: LabelRoom) -> Vec<regions::Label> {
+        Vec::new()
+    }
+
     /// The shift that makes the mark crisp.
     fn offset(&self) -> Point {
         [CRISP; 2]
@@ -139,6 +144,8 @@ trait Painter {
 /// A mark that replaces its rows with ones that it computes in pixels.
 trait Field<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>>;
+
+    fn surface(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<surface::Surface>;
 
     fn sampler(&self) -> Option<&field::Sampler<'s>> {
         None
@@ -155,17 +162,6 @@ struct Input<'a, 's> {
     facets: &'a [[Value; 2]],
     /// The reference system that the data states.
     crs: Option<&'a str>,
-}
-
-/// A mark that lacks only the colour and size scales.
-pub(crate) struct Drawing<'s> {
-    pub spec: &'s MarkSpec,
-    pub channels: Channels,
-    rows: PerFacet<Rows>,
-    brush: Brush<'s>,
-    reference: Reference,
-    /// The edge of a field that has been computed a little beyond it.
-    outline: Option<Arc<Path>>,
 }
 
 impl<'s> Layer<'s> {
@@ -216,16 +212,42 @@ impl<'s> Layer<'s> {
         facets: &[[Value; 2]],
         cx: &mut Context<'s>,
     ) -> Result<Drawing<'s>> {
-        let Self { spec, channels, reference, body, table, .. } = self;
-        match body {
-            Body::Shapes(brush) => Ok(Drawing { spec, channels, rows, brush, reference, outline: None }),
-            Body::Field(field) => {
-                let canvas = Canvas { reference: &reference, ..canvas };
-                let crs = table.as_ref().and_then(|table| table.place.crs.as_deref());
-                let input = Input { spec, channels: &channels, rows: &rows, canvas, facets, crs };
-                field.compute(&input, cx).map_err(|error| error.at(spec.span))
+        match self.body {
+            Body::Shapes(brush) => Ok(Drawing::new(self.spec, self.channels, rows, brush, self.reference)),
+            Body::Field(ref field) => {
+                field.compute(&self.input(&rows, canvas, facets), cx).map_err(|error| error.at(self.spec.span))
             }
         }
+    }
+
+    /// Whether the mark has numbers for this kind of file.
+    pub fn can_export(&self, format: ExportFormat) -> bool {
+        matches!(self.body, Body::Field(_)) && (format != ExportFormat::GeoJson || self.spec.name != "raster")
+    }
+
+    /// The file with the numbers behind the mark, or behind one `part` of it.
+    pub fn export(
+        &self,
+        (format, part): (ExportFormat, Option<usize>),
+        rows: &PerFacet<Rows>,
+        canvas: Canvas,
+        facets: &[[Value; 2]],
+        cx: &mut Context<'s>,
+    ) -> Result<Vec<u8>> {
+        let Body::Field(field) = &self.body else {
+            let error = Diagnostic::error(format!("the {} mark computes no numbers to export", self.spec.name));
+            return Err(error.with_hint("choose a raster, contour or density with `--mark`, which counts from 1"));
+        };
+        let input = self.input(rows, canvas, facets);
+        export::encode(&field.surface(&input, cx)?, format, part, &input, cx)
+    }
+
+    fn input<'a>(&'a self, rows: &'a PerFacet<Rows>, canvas: Canvas<'a>, facets: &'a [[Value; 2]]) -> Input<'a, 's> {
+        let (canvas, crs) = (
+            Canvas { reference: &self.reference, ..canvas },
+            self.table.as_ref().and_then(|table| table.place.crs.as_deref()),
+        );
+        Input { spec: self.spec, channels: &self.channels, rows, canvas, facets, crs }
     }
 }
 
@@ -266,51 +288,4 @@ fn arrange(all: Rows, channels: &Channels, reverse: bool) -> Rows {
         rows.reverse();
     }
     Rows::Picked(rows)
-}
-
-impl Drawing<'_> {
-    /// Whether the mark's shapes are filled, which decides the default symbols.
-    pub fn is_filled(&self) -> bool {
-        !self.brush.style.contains(&Property::Fill(crate::scene::Paint::None))
-    }
-
-    /// The mark as one group, with a part at the origin of each of the given facets. `None` if it draws nothing.
-    pub fn draw(
-        &self,
-        canvas: Canvas,
-        palette: &Palette,
-        facets: &[(usize, Point)],
-        clip: Option<&Clip>,
-    ) -> Result<Option<Node>> {
-        let common = &self.spec.common;
-        let canvas = Canvas { reference: &self.reference, ..canvas };
-        let view =
-            View::new(&self.channels, canvas, palette, &common.style.target, self.brush.painter.projects_points())?;
-        let offset = self.brush.painter.offset();
-        let shift = [offset[0] + common.dx.unwrap_or(0.0), offset[1] + common.dy.unwrap_or(0.0)];
-        let mut parts = Vec::new();
-        for &(facet, origin) in facets {
-            let shapes = self.brush.painter.paint(&view, self.rows.of(facet))?;
-            if !shapes.is_empty() {
-                // A shape moves with the mark, so that it stays in line with its outline; the frame stays put.
-                let mut part = Node::group(shapes.into_iter().map(|shape| shape.confined(canvas.size)))
-                    .with(self.outline.clone().map(Property::Clip));
-                if let Some(Clip::Shape(shape)) = clip {
-                    part = part.clipped_to(Arc::clone(shape));
-                }
-                let part = part.with((shift != [0.0; 2]).then_some(Property::Translate(shift)));
-                parts.push(
-                    if matches!(clip, Some(Clip::Frame)) { part.clipped(canvas.frame) } else { part }.moved(origin),
-                );
-            }
-        }
-        let about = [
-            Some(Property::AriaLabel(self.spec.name.trim_end_matches(['X', 'Y']).into())),
-            common.aria_description.get().cloned().map(Property::AriaDescription),
-            common.aria_hidden.is_on().then_some(Property::AriaHidden),
-            common.class_name.get().cloned().map(Property::Class),
-        ];
-        let whole = if parts.len() > 1 { Some(Node::group(parts)) } else { parts.pop() };
-        Ok(whole.map(|node| node.with(about.into_iter().flatten()).with(self.brush.style.iter().cloned())))
-    }
 }

@@ -6,6 +6,7 @@ use super::bind::{Binder, unscaled, within};
 use super::field::{Cells, GridDefaults, Sampler, Sheet, Values, Window, placeholder};
 use super::relief::{self, Relief};
 use super::style::{OPACITIES, constant_paint};
+use super::surface::Surface;
 use super::{Brush, Channel, Context, Drawing, Field, Input, Key, Painter, PerFacet, Rows, View};
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
@@ -208,13 +209,17 @@ impl<'s> Field<'s> for Raster<'s> {
         let rows = (0..facets).map(|facet| Rows::Picked(vec![facet; input.rows.of(facet).len().min(1)])).collect();
         let images = Images { window: sheet.window, fill, opacity, tones, blur: self.options.grid.blur.unwrap_or(0.0) };
         Ok(Drawing {
-            spec: input.spec,
-            channels,
-            rows,
-            brush: Brush::new(images, style),
-            reference,
             outline: sheet.outline(),
+            ..Drawing::new(input.spec, channels, rows, Brush::new(images, style), reference)
         })
+    }
+
+    fn surface(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Surface> {
+        let (sheet, heights) = (self.sampler.sheet(input, cx)?, Values::Rows(Key::Value));
+        let values = self.fill.cells().or(self.opacity.cells()).map_or(&heights, |(values, _)| values);
+        let are_categories = cx.plot.scale(ScaleName::Color).r#type.peek().is_some_and(|kind| kind.is_ordinal());
+        let cells = self.sampler.sample(values, are_categories && self.fill.cells().is_some(), &sheet, input, cx)?;
+        Ok(Surface::new(sheet, cells.iter().cloned()))
     }
 
     fn sampler(&self) -> Option<&Sampler<'s>> {

@@ -95,7 +95,12 @@ impl Binder<'_, '_> {
 
     fn paint(&mut self, key: Key, setting: &Setting<ChannelSpec>) -> Result<Bound<Paint>> {
         let Some(spec) = setting.get() else {
-            return Ok(if setting.is_null() { Bound::Constant(Paint::None) } else { Bound::Absent });
+            return Ok(match self.channels.get(key) {
+                _ if setting.is_null() => Bound::Constant(Paint::None),
+                // The mark has put in a default of its own.
+                Some(_) => Bound::PerRow,
+                None => Bound::Absent,
+            });
         };
         if let Some(paint) = constant_paint(spec) {
             return Ok(Bound::Constant(paint));

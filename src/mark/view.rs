@@ -1,20 +1,23 @@
 //! A mark's channels after the scales: what its painter draws from.
 
 use super::canvas::Reach;
+use super::regions::Label;
 use super::style::is_harmless;
-use super::{Canvas, Channel, Channels, Key};
+use super::{Bands, Canvas, Channel, Channels, Key};
 use crate::color::Color;
 use crate::diagnostic::Result;
 use crate::format;
 use crate::scale::{ColorScale, NumberScale, SymbolScale};
 use crate::scene::{Dim, Paint, Point, Property};
-use crate::shape::Symbol;
+use crate::shape::{LabelBox, Symbol};
 use crate::spec::{self, ScaleName, Setting};
 use crate::table::{Column, Value};
 
 /// The scales that do not depend on the layout, and the page's own colours.
 pub(crate) struct Palette {
     pub color: Option<ColorScale>,
+    /// The bands that are all that the colour scale shows.
+    pub bands: Option<Bands>,
     pub opacity: Option<NumberScale>,
     pub radius: Option<NumberScale>,
     pub symbol: Option<SymbolScale>,
@@ -33,6 +36,10 @@ pub(crate) struct View<'a> {
     pub canvas: Canvas<'a>,
     pub palette: &'a Palette,
     pub channels: &'a Channels,
+    /// The mark's labels in the facet being painted.
+    pub(super) labels: Vec<Label>,
+    /// Where the labels of all marks are in it.
+    pub(super) gaps: &'a [LabelBox],
     outputs: Vec<(Key, Outputs)>,
     link_target: &'a Setting<String>,
 }
@@ -98,7 +105,7 @@ impl<'a> View<'a> {
             };
             outputs.push((key, output));
         }
-        Ok(Self { canvas, palette, channels, outputs, link_target })
+        Ok(Self { canvas, palette, channels, labels: Vec::new(), gaps: &[], outputs, link_target })
     }
 
     /// Whether the row has all that it takes to draw it.

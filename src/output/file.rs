@@ -6,6 +6,16 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Result};
 
+/// Refuses to write to a file that has been read.
+pub(crate) fn spare_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let target = path.canonicalize().ok().filter(|target| target.is_file());
+    if target.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == target) {
+        let error = Diagnostic::error(format!("`{}` is an input of this figure", path.display()));
+        return Err(error.with_hint("choose another name for the output"));
+    }
+    Ok(())
+}
+
 /// Makes `bytes` the content of `path` in one step, with any folders that it needs.
 ///
 /// The old file's permissions are kept, and a symbolic link stays a link. Devices and pipes are written directly.

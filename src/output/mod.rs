@@ -12,7 +12,7 @@ mod texts;
 #[cfg(test)]
 mod samples;
 
-pub(crate) use file::replace_file;
+pub(crate) use file::{replace_file, spare_inputs};
 pub(crate) use png::png;
 pub(crate) use svg::svg;
 pub(crate) use texts::{missing_glyphs, text_bounds};

@@ -14,10 +14,11 @@ mod tables;
 
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, count};
 use crate::guide;
-use crate::mark::{Canvas, Context, Drawing, Layer, Palette, PerFacet, Rows};
+use crate::mark::{Canvas, Context, Drawing, ExportFormat, Layer, Palette, PerFacet, Rows, Staged};
 use crate::scene::{Dim, Node};
+use crate::shape::LabelBox;
 use crate::source::{Loader, Region};
 use crate::spec::{FacetMode, MarkKind, MarkSpec, ScaleName};
 use axes::Axes;
@@ -37,42 +38,80 @@ pub(crate) struct Plotted {
     pub is_complete: bool,
 }
 
+/// A plot whose positions are settled, but whose fields have not been computed.
+struct Arranged<'s> {
+    layers: Vec<Layer<'s>>,
+    rows: Vec<PerFacet<Rows>>,
+    facets: Facets,
+    axes: Axes<'s>,
+    layout: Layout,
+}
+
 /// Draws a plot whose files are relative to `base`.
 pub(crate) fn draw(base: &Path, loader: &dyn Loader, cx: &mut Context) -> Result<Plotted> {
-    let (plot, limits) = (cx.plot, cx.formulas.limits);
-    let font_size = cx.font_size();
+    let (plot, limits, font_size) = (cx.plot, cx.formulas.limits, cx.font_size());
     let mut tables = Tables::new(base, loader);
-    let mut layers = declare(&mut tables, cx)?;
-    map::check_systems(&layers, cx);
-    let extents = Extents {
-        map: Map::new(&mut layers, &mut tables, cx)?,
-        position: if cx.projection.is_some() { [None, None] } else { extents(ScaleName::position, &layers, cx)? },
-        facet: extents(ScaleName::facet, &layers, cx)?,
-        row_gap: (3.0 * font_size).round(),
-    };
-    if extents.facet[Dim::Y].is_some() && plot.scale(ScaleName::Fx).legend.columns.peek().is_some() {
-        let error =
-            Diagnostic::error("facets cannot wrap while `fy` makes the rows").with_hint("remove one of the two");
-        return Err(plot.scale(ScaleName::Fx).legend.columns.blame(error));
-    }
-    let (facets, mut rows) = Facets::split(&extents.facet, &layers, limits)?;
-    let axes = Axes::new(plot, &extents, font_size, limits)?;
-    let layout = axes.fit(plot, &extents, &facets)?;
-    cx.warnings.extend(layout.check_aspect(plot, &extents));
-    read_large_grids(&mut layers, &mut rows, &layout, &mut tables, cx)?;
+    let Arranged { layers, rows, facets, axes, layout } = arrange(&mut tables, cx)?;
     let drawings = place(layers, rows, &layout, &facets, cx)?;
     let palette = scales::palette(&drawings, cx)?;
-
-    let marks = drawings
-        .iter()
-        .map(|drawing| paint(drawing, &palette, &layout, &facets, &mut tables, cx))
-        .collect::<Result<Vec<_>>>()?;
+    let marks = paint(&drawings, &palette, &layout, &facets, &mut tables, cx)?;
     let is_complete = marks.iter().all(Option::is_some);
     let contents =
         axes.draw(&layout, &facets, &mut cx.warnings)?.into_iter().chain(marks.into_iter().flatten()).collect();
     let page = Page::new(plot, layout.size, layout.margins, font_size);
     let legends = guide::legends(plot, &palette, font_size, page.room(), limits)?;
     Ok(Plotted { scene: page.compose(contents, legends), inputs: tables.into_paths(), is_complete })
+}
+
+/// The file with the numbers behind a mark, and the data files that went into it.
+pub(crate) fn export(
+    base: &Path,
+    loader: &dyn Loader,
+    mark: Option<usize>,
+    wanted: (ExportFormat, Option<usize>),
+    cx: &mut Context,
+) -> Result<(Vec<u8>, Vec<PathBuf>)> {
+    let mut tables = Tables::new(base, loader);
+    let Arranged { layers, rows, facets, layout, .. } = arrange(&mut tables, cx)?;
+    let able: Vec<usize> = (0..layers.len()).filter(|&index| layers[index].can_export(wanted.0)).collect();
+    let index = match (mark, &able[..]) {
+        (Some(mark), _) if (1..=layers.len()).contains(&mark) => mark - 1,
+        (None, &[only]) => only,
+        (_, []) => {
+            return Err(Diagnostic::error("no mark has numbers for such a file")
+                .with_hint("a contour or density has contours and a grid, and a raster has a grid"));
+        }
+        _ => {
+            let name = |&index: &usize| format!("`--mark {}` for the {}", index + 1, layers[index].spec.name);
+            let error = Diagnostic::error(format!("the plot has {}", count(layers.len(), "mark")));
+            return Err(error.with_hint(format!("write {}", able.iter().map(name).collect::<Vec<_>>().join(", or "))));
+        }
+    };
+    let bytes = layers[index].export(wanted, &rows[index], layout.canvas(), &facets.values, cx);
+    Ok((bytes.map_err(|error| error.at(layers[index].spec.span))?, tables.into_paths()))
+}
+
+fn arrange<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Arranged<'s>> {
+    let (plot, limits, font_size) = (cx.plot, cx.formulas.limits, cx.font_size());
+    let mut layers = declare(tables, cx)?;
+    map::check_systems(&layers, cx);
+    let extents = Extents {
+        map: Map::new(&mut layers, tables, cx)?,
+        position: if cx.projection.is_some() { [None, None] } else { extents(ScaleName::position, &layers, cx)? },
+        facet: extents(ScaleName::facet, &layers, cx)?,
+        row_gap: (3.0 * font_size).round(),
+    };
+    let columns = &plot.scale(ScaleName::Fx).legend.columns;
+    if extents.facet[Dim::Y].is_some() && columns.peek().is_some() {
+        let error = Diagnostic::error("facets cannot wrap while `fy` makes the rows");
+        return Err(columns.blame(error.with_hint("remove one of the two")));
+    }
+    let (facets, mut rows) = Facets::split(&extents.facet, &layers, limits)?;
+    let axes = Axes::new(plot, &extents, font_size, limits)?;
+    let layout = axes.fit(plot, &extents, &facets)?;
+    cx.warnings.extend(layout.check_aspect(plot, &extents));
+    read_large_grids(&mut layers, &mut rows, &layout, tables, cx)?;
+    Ok(Arranged { layers, rows, facets, axes, layout })
 }
 
 fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s>>> {
@@ -150,14 +189,44 @@ fn place<'s>(
     layers.into_iter().zip(rows).map(place).collect()
 }
 
+/// Each mark, or `None` for one that draws nothing.
 fn paint(
-    drawing: &Drawing,
+    drawings: &[Drawing],
     palette: &Palette,
     layout: &Layout,
     facets: &Facets,
     tables: &mut Tables,
     cx: &mut Context,
-) -> Result<Option<Node>> {
+) -> Result<Vec<Option<Node>>> {
+    let (mut labels, mut staged) = (vec![Vec::new(); facets.len()], Vec::new());
+    for drawing in drawings {
+        staged.push(stage(drawing, palette, layout, facets, &mut labels, tables, cx)?);
+    }
+    let nodes = staged.into_iter().map(|mark| mark.draw(&labels)).collect::<Result<Vec<_>>>()?;
+    let hint = match cx.projection {
+        Some(_) if !cx.fits_data => {
+            "if its data is off the map or too small to see, give the projection `domain: auto`"
+        }
+        _ => {
+            "check that its data has rows with every value that it needs, and that scale domains and levels take them in"
+        }
+    };
+    for (Drawing { spec, .. }, _) in drawings.iter().zip(&nodes).filter(|(_, node)| node.is_none()) {
+        let warning = Diagnostic::warning(format!("the {} mark draws nothing", spec.name));
+        cx.warnings.push(warning.with_hint(hint).at(spec.span));
+    }
+    Ok(nodes)
+}
+
+fn stage<'a, 's>(
+    drawing: &'a Drawing<'s>,
+    palette: &'a Palette,
+    layout: &'a Layout,
+    facets: &Facets,
+    labels: &mut [Vec<LabelBox>],
+    tables: &mut Tables,
+    cx: &mut Context,
+) -> Result<Staged<'a, 's>> {
     let spec = drawing.spec;
     let (canvas, places) = match facets::mode(spec) {
         Some(FacetMode::Super) => (
@@ -177,18 +246,5 @@ fn paint(
     };
     // The frame's own line lies on the edge, and would lose half of its width.
     let clip = if spec.name == "frame" { &spec.common.clip } else { spec.common.clip.or(&cx.plot.clip) };
-    let node = drawing.draw(canvas, palette, &places, map::clip(clip, &canvas, tables, cx)?.as_ref())?;
-    if node.is_none() {
-        let hint = match canvas.projection {
-            Some(_) if !cx.fits_data => {
-                "if its data is off the map or too small to see, give the projection `domain: auto`"
-            }
-            _ => {
-                "check that its data has rows with every value that it needs, and that scale domains and levels take them in"
-            }
-        };
-        cx.warnings
-            .push(Diagnostic::warning(format!("the {} mark draws nothing", spec.name)).with_hint(hint).at(spec.span));
-    }
-    Ok(node)
+    drawing.stage(canvas, palette, &places, map::clip(clip, &canvas, tables, cx)?, labels)
 }

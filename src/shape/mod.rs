@@ -1,7 +1,6 @@
 //! Curves through points, symbols and markers, as paths.
 
 mod curve;
-#[allow(dead_code)]
 mod labels;
 mod marker;
 mod spline;
@@ -10,7 +9,6 @@ mod symbol;
 mod tests;
 
 pub(crate) use curve::Curve;
-#[allow(unused_imports)]
 pub(crate) use labels::{LabelBox, LabelRequest, LabelRoom, cut_gaps, place_labels};
 pub(crate) use marker::MarkerKind;
 pub(crate) use symbol::Symbol;

@@ -3,7 +3,7 @@
 use super::channel::ChannelSpec;
 use super::css::Pixelated;
 use super::interpolation::Interpolation;
-use super::read::{Reader, Syntax, choose, options};
+use super::read::{Reader, Syntax, choose, keywords, options};
 use super::shapes::Position;
 use super::tree::Node;
 use super::value::{Altitude, Count, Datum, Fraction, Length, Number, Positive, Size, Switch};
@@ -71,6 +71,26 @@ options! {
         interval: Interval,
         /// `false` puts every vertex midway between two cells. Default `true`.
         smooth: bool,
+        /// Stacked regions, bands between levels, or open lines. Default `areas`.
+        shape: ContourShape,
+        /// Writes the levels along the lines.
+        labels: Switch<LabelOptions>,
+    }
+}
+
+keywords! { enum ContourShape { Areas = "areas", Bands = "bands", Lines = "lines", } }
+
+options! {
+    /// The labels of contour lines.
+    LabelOptions {
+        /// A number or time format. By default as for ticks.
+        format: String,
+        /// Labels only one level in so many: the index contours. Default 1.
+        every: Count,
+        /// About how far apart labels are along a line. Default 30 times the font size.
+        spacing: Size,
+        /// By default that of ticks.
+        font_size: Size,
     }
 }
 
@@ -87,6 +107,8 @@ options! {
         cell_size: Size,
         /// The number of steps up to the peak, or the levels in points per 100 square pixels. Default 20.
         thresholds: Levels,
+        /// Stacked regions, bands between levels, or open lines. Default `areas`.
+        shape: ContourShape,
     }
 }
 

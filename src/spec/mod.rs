@@ -24,7 +24,10 @@ pub(crate) use channel::{ChannelSource, ChannelSpec, ScaleName};
 pub(crate) use css::{paint, parse_paint};
 pub(crate) use data::{DataSpec, SourceOptions};
 pub(crate) use expr::Expr;
-pub(crate) use field::{ContourOptions, DensityOptions, GridOptions, Levels, RasterOptions, ShadeOptions, Thresholds};
+pub(crate) use field::{
+    ContourOptions, ContourShape, DensityOptions, GridOptions, LabelOptions, Levels, RasterOptions, ShadeOptions,
+    Thresholds,
+};
 pub(crate) use interpolation::Interpolation;
 pub(crate) use map::{ClipTo, GeoOptions, GraticuleOptions, MapDomain, ProjectionOptions};
 pub(crate) use mark::{FacetAnchor, FacetMode, MarkKind, MarkSpec, StyleOptions};

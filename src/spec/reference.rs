@@ -41,6 +41,7 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("Grid", field::GridOptions::keys()),
         ("Interpolation", interpolation::Interpolation::keys()),
         ("Random walk", interpolation::WalkOptions::keys()),
+        ("Labels", field::LabelOptions::keys()),
         ("Shade", field::ShadeOptions::keys()),
         ("Position", shapes::Position::keys()),
         ("Margins", plot::Margins::keys()),

@@ -49,6 +49,11 @@ impl Resampler<'_> {
         values
     }
 
+    /// The blend at one place, with no averaging.
+    pub fn at(&self, place: [f64; 2]) -> f64 {
+        self.smooth(place, [1.0; 2])
+    }
+
     fn smooth(&self, place: [f64; 2], footprint: [f64; 2]) -> f64 {
         let is_enlarged = footprint.iter().all(|&cells| cells <= 1.0);
         let cubic = (self.kernel == Kernel::Bicubic && is_enlarged).then(|| self.cubic(place));

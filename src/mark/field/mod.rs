@@ -66,6 +66,11 @@ impl Sheet {
     pub fn outline(&self) -> Option<Arc<Path>> {
         self.warp.as_ref()?.outline.clone().map(Arc::new)
     }
+
+    /// The cells beyond the outline.
+    pub fn into_spilled(self) -> Vec<usize> {
+        self.warp.map(|warp| warp.spilled).unwrap_or_default()
+    }
 }
 
 impl<'s> Sampler<'s> {

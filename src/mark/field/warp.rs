@@ -20,6 +20,8 @@ pub(super) struct Warp {
     pub wraps: bool,
     /// The true edge of the field. Places run on a little beyond it, so that cutting there leaves no steps.
     pub outline: Option<Path>,
+    /// The pixels that they run on to.
+    pub spilled: Vec<usize>,
 }
 
 impl Warp {
@@ -58,10 +60,8 @@ impl Warp {
         let has_gaps = places.iter().any(|place| place[0].is_nan());
         let outline =
             edge.filter(|_| has_gaps).map(|edge| canvas.trace(&edge)).filter(|outline| !outline.points.is_empty());
-        if outline.is_some() {
-            run_on(&mut places, window.size()[0], spill);
-        }
-        Ok(Self { places, wraps, outline })
+        let spilled = if outline.is_some() { run_on(&mut places, window.size()[0], spill) } else { Vec::new() };
+        Ok(Self { places, wraps, outline, spilled })
     }
 }
 
@@ -85,8 +85,9 @@ fn within([x, y]: Position, limits: [[f64; 2]; 2], is_degrees: bool) -> Position
 }
 
 /// Gives each pixel with no place that of the nearest one within `reach`: along its row, or else its column.
-fn run_on(places: &mut [Position], width: usize, reach: usize) {
-    let height = places.len() / width;
+/// Returns those pixels.
+fn run_on(places: &mut [Position], width: usize, reach: usize) -> Vec<usize> {
+    let (height, mut filled) = (places.len() / width, Vec::new());
     let neighbours = |pixel: usize, (stride, index, count): (usize, usize, usize)| {
         let before = (index > 0).then(|| pixel - stride);
         before.into_iter().chain((index + 1 < count).then_some(pixel + stride))
@@ -107,8 +108,10 @@ fn run_on(places: &mut [Position], width: usize, reach: usize) {
                     }
                 }
             }
+            filled.extend(&front);
         }
     }
+    filled
 }
 
 /// The part of a large grid that the canvas shows, or all of it, at a little more than the screen's resolution.

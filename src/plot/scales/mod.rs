@@ -109,7 +109,10 @@ pub(super) fn palette(drawings: &[Drawing], cx: &mut Context) -> Result<Palette>
     let style = cx.plot.style.or_default();
     let ink = cx.plot.ink().unwrap_or(Color::BLACK);
     let paper = style.background.value().map(|paint| paint.color(ink)).filter(|color| color.0[3] > 0);
+    let colored = drawings.iter().filter(|drawing| drawing.channels.on(ScaleName::Color).next().is_some());
+    let bands = colored.map(|drawing| drawing.channels.bands.as_ref()).reduce(|a, b| a.filter(|_| a == b)).flatten();
     Ok(Palette {
+        bands: bands.cloned(),
         color: color.map(|request| request.color(&mut cx.warnings)).transpose()?,
         opacity: opacity.map(|request| request.opacity(&mut cx.warnings)).transpose()?,
         radius: radius.map(|request| request.radius(&mut cx.warnings)).transpose()?,

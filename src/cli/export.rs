@@ -1,0 +1,38 @@
+//! `isopleth export`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Args;
+use isopleth::{ExportFormat, ExportOptions, Result};
+
+use super::options::{Options, is_standard_stream};
+use super::write_to_stdout;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A YAML or JSON file, or `-` for standard input.
+    spec: PathBuf,
+    /// The file to write, or `-` for standard output.
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The mark, counted from 1. By default the only one that has such numbers.
+    #[arg(long, value_name = "N")]
+    mark: Option<NonZeroUsize>,
+    /// One of the mark's facets and series, counted from 1.
+    #[arg(long, value_name = "N")]
+    part: Option<NonZeroUsize>,
+    /// `geojson`, `npy`, `csv` or `tif`. By default the output's extension decides.
+    #[arg(long, value_parser = |name: &str| name.parse::<ExportFormat>().map_err(|_| "expected `geojson`, `npy`, `csv` or `tif`"))]
+    format: Option<ExportFormat>,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub fn run(Arguments { spec, output, mark, part, format, options }: &Arguments) -> Result<()> {
+    let mut wanted = ExportOptions::new(format.map_or_else(|| ExportFormat::of_path(output), Ok)?);
+    (wanted.mark, wanted.part) = (mark.map(NonZeroUsize::get), part.map(NonZeroUsize::get));
+    let export = options.renderer().export(&options.read_spec(spec)?, &wanted)?;
+    options.warn(export.warnings())?;
+    if is_standard_stream(output) { write_to_stdout(export.bytes()) } else { export.save(output) }
+}

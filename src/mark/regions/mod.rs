@@ -1,0 +1,177 @@
+//! Paints the contours of a surface, one level of one part to a row.
+
+mod bands;
+mod labels;
+
+pub(super) use labels::{Label, Labelling};
+
+use super::bind::Binder;
+use super::style::Defaults;
+use super::surface::{Surface, Tracing};
+use super::{Brush, Channel, Drawing, Key, Painter, PerFacet, Rows, View};
+use crate::diagnostic::Result;
+use crate::grid::{Grid, Polygon};
+use crate::parallel;
+use crate::scene::{Content, Node, Paint, Path, Point, Property};
+use crate::shape::{LabelRoom, cut_gaps};
+use crate::spec::{ContourShape, ScaleName, StyleOptions};
+
+/// Contours turn sharply at the edge of the grid, where a mitre would make a spike.
+const AREAS: Defaults = Defaults { pen: &[Property::StrokeMiterlimit(1.0)], ..Defaults::OUTLINED };
+const LINES: Defaults = Defaults { fill: None, pen: &[Property::StrokeLinejoin("round")], ..Defaults::OUTLINED };
+const BANDS: Defaults = Defaults { pen: LINES.pen, ..Defaults::OUTLINED };
+
+struct Regions {
+    shape: ContourShape,
+    rows: Vec<Level>,
+    /// The number of rows of each part.
+    levels: usize,
+    /// For bands, all that each part covers.
+    covers: Vec<Path>,
+    /// What all rows share.
+    style: Vec<Property>,
+    labelling: Option<Labelling>,
+}
+
+/// One level in pixels, traced only as far as the mark needs it.
+#[derive(Default)]
+struct Level {
+    area: Path,
+    lines: Vec<Vec<Point>>,
+}
+
+/// Whether bands are filled by level without being asked to.
+pub(super) fn fills_by_level(shape: Option<ContourShape>, style: &StyleOptions) -> bool {
+    let has_own_colors = style.stroke.peek().is_some_and(|stroke| super::style::constant_paint(stroke).is_none());
+    shape == Some(ContourShape::Bands) && !style.fill.is_given() && !has_own_colors
+}
+
+/// The binder's table has a row for each level of each part, and so has `level`.
+pub(super) fn drawing<'s>(
+    surface: &Surface,
+    tracing: &Tracing,
+    level: Channel,
+    labelling: Option<Labelling>,
+    mut binder: Binder<'_, 's>,
+) -> Result<Drawing<'s>> {
+    let (spec, shape, levels) = (binder.mark, tracing.shape, tracing.levels.len());
+    if fills_by_level(Some(shape), &spec.common.style) {
+        binder.channels.insert(Key::Fill, binder.cx.prepare(level, ScaleName::Color)?);
+    }
+    let style = binder.style([AREAS, BANDS, LINES][shape as usize])?;
+    binder.finish()?;
+    let is_stroked = binder.channels.get(Key::Stroke).is_some() || stroke(&style).is_some();
+    let has_lines = labelling.is_some() || (is_stroked && shape != ContourShape::Areas);
+
+    let mut regions = Regions { shape, rows: Vec::new(), levels, covers: Vec::new(), style, labelling };
+    let mut rows = vec![Vec::new(); surface.facets];
+    for part in &surface.parts {
+        rows[part.facet].extend(regions.rows.len()..regions.rows.len() + levels);
+        regions.add(&surface.grid(part)?, tracing, has_lines, |point| surface.window.pixel(point));
+    }
+    let shared = match shape {
+        ContourShape::Bands => {
+            binder.channels.bands = bands::edges(&binder.channels, surface, &tracing.levels);
+            regions.style.iter().filter(|property| bands::is_shared(property)).cloned().collect()
+        }
+        _ => regions.style.clone(),
+    };
+    let rows: PerFacet<Rows> = rows.into_iter().map(Rows::Picked).collect();
+    let drawing = Drawing::new(spec, binder.channels, rows, Brush::new(regions, shared), binder.reference);
+    Ok(Drawing { outline: surface.outline.clone(), ..drawing })
+}
+
+fn stroke(style: &[Property]) -> Option<Paint> {
+    style.iter().find_map(|property| if let Property::Stroke(paint) = property { Some(*paint) } else { None })
+}
+
+fn outline(polygons: &[Polygon], pixel: impl Fn(Point) -> Point) -> Path {
+    let mut path = Path::default();
+    for ring in polygons.iter().flat_map(|polygon| std::iter::once(&polygon.exterior).chain(&polygon.holes)) {
+        path.polygon(ring.iter().take(ring.len().saturating_sub(1)).map(|&point| pixel(point)));
+    }
+    path
+}
+
+impl Regions {
+    fn add(&mut self, grid: &Grid, tracing: &Tracing, has_lines: bool, pixel: impl Fn(Point) -> Point + Sync + Send) {
+        let Tracing { levels, options, .. } = tracing;
+        let areas: Vec<Vec<Polygon>> = match self.shape {
+            ContourShape::Areas => grid.contours_with(levels, options).into_iter().map(|area| area.polygons).collect(),
+            ContourShape::Bands => grid.bands_with(levels, options).into_iter().map(|band| band.polygons).collect(),
+            ContourShape::Lines => vec![Vec::new(); levels.len()],
+        };
+        let mut lines = if has_lines { grid.lines_with(levels, options) } else { Vec::new() }.into_iter();
+        let traced = areas.into_iter().map(|area| (area, lines.next().map(|level| level.lines).unwrap_or_default()));
+        self.rows.extend(parallel::map(traced, grid.values().len() / 4, |(area, mut lines)| {
+            lines.iter_mut().flatten().for_each(|point| *point = pixel(*point));
+            Level { area: outline(&area, &pixel), lines }
+        }));
+        if self.shape == ContourShape::Bands {
+            let whole = grid.bands_with(&levels[..levels.len().min(1)], options).pop();
+            self.covers.push(whole.map(|whole| outline(&whole.polygons, &pixel)).unwrap_or_default());
+        }
+    }
+
+    fn fill(&self, view: &View, row: usize) -> Paint {
+        let shared = |property: &Property| if let Property::Fill(paint) = property { Some(*paint) } else { None };
+        view.paint(Key::Fill, row).or(self.style.iter().find_map(shared)).unwrap_or(Paint::Current)
+    }
+
+    fn stroke(&self, view: &View, row: usize) -> Option<Paint> {
+        view.paint(Key::Stroke, row).or(stroke(&self.style)).filter(|&paint| paint != Paint::None)
+    }
+
+    /// The filled area and its outline are one shape, unless labels need gaps in the outline.
+    fn paint_area(&self, view: &View, row: usize) -> [Option<Node>; 2] {
+        let area = &self.rows[row].area;
+        let shape = |path: Path| (!path.points.is_empty()).then(|| Node::new(Content::Path(path)));
+        let without = |unwanted: Property| {
+            let kind = std::mem::discriminant(&unwanted);
+            view.style(row).into_iter().filter(move |own| std::mem::discriminant(own) != kind).chain([unwanted])
+        };
+        if view.gaps.is_empty() || self.stroke(view, row).is_none() {
+            return [shape(area.clone()).map(|shape| shape.with(view.style(row))), None];
+        }
+        let inside = (self.fill(view, row) != Paint::None).then(|| shape(area.clone())).flatten();
+        [
+            inside.map(|shape| shape.with(without(Property::Stroke(Paint::None)))),
+            shape(cut_gaps(area, view.gaps)).map(|shape| shape.with(without(Property::Fill(Paint::None)))),
+        ]
+    }
+
+    fn lines(&self, view: &View, row: usize) -> Option<Node> {
+        let mut path = Path::default();
+        for line in &self.rows[row].lines {
+            match &line[..] {
+                [ring @ .., last] if ring.first() == Some(last) => path.polygon(ring.iter().copied()),
+                open => path.polyline(open.iter().copied()),
+            }
+        }
+        let path = if view.gaps.is_empty() { path } else { cut_gaps(&path, view.gaps) };
+        (!path.points.is_empty() && self.stroke(view, row).is_some()).then(|| Node::new(Content::Path(path)))
+    }
+}
+
+impl Painter for Regions {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let rows: Vec<usize> = rows.iter().filter(|&row| view.is_complete(row)).collect();
+        let mut nodes: Vec<Node> = match self.shape {
+            ContourShape::Areas => rows.iter().flat_map(|&row| self.paint_area(view, row)).flatten().collect(),
+            ContourShape::Lines => {
+                rows.iter().filter_map(|&row| Some(self.lines(view, row)?.with(view.style(row)))).collect()
+            }
+            ContourShape::Bands => rows
+                .chunk_by(|a, b| a / self.levels == b / self.levels)
+                .flat_map(|part| self.paint_bands(view, part))
+                .flatten()
+                .collect(),
+        };
+        nodes.extend(self.paint_labels(view));
+        Ok(nodes)
+    }
+
+    fn labels(&self, view: &View, rows: &Rows, room: LabelRoom) -> Vec<Label> {
+        self.place_labels(rows.iter().filter(|&row| view.is_complete(row)).collect(), room)
+    }
+}

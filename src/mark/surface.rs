@@ -1,0 +1,71 @@
+//! The numbers behind a raster, contour or density mark.
+
+use std::sync::Arc;
+
+use super::field::{Sheet, Window};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::grid::{ContourOptions, Grid};
+use crate::scene::Path;
+use crate::spec::ContourShape;
+use crate::table::Column;
+
+pub(super) struct Surface {
+    pub window: Window,
+    pub parts: Vec<Part>,
+    /// The number of facets, or 1 if all show the same.
+    pub facets: usize,
+    /// `None` for a raster.
+    pub tracing: Option<Tracing>,
+    /// The true edge of a field that has been computed a little beyond it.
+    pub outline: Option<Arc<Path>>,
+    /// The cells beyond that edge.
+    pub spilled: Vec<usize>,
+}
+
+/// One series in one facet.
+pub(super) struct Part {
+    pub facet: usize,
+    /// A row of the data that belongs to the series.
+    pub row: usize,
+    pub cells: Column,
+}
+
+/// How a surface is cut into contours.
+pub(super) struct Tracing {
+    pub levels: Vec<f64>,
+    pub shape: ContourShape,
+    pub options: ContourOptions,
+}
+
+impl Tracing {
+    pub fn new(mut levels: Vec<f64>, shape: Option<ContourShape>, options: ContourOptions) -> Self {
+        let shape = shape.unwrap_or(ContourShape::Areas);
+        if shape == ContourShape::Bands {
+            levels.sort_by(f64::total_cmp);
+            levels.dedup();
+        }
+        Self { levels, shape, options }
+    }
+}
+
+impl Surface {
+    /// From the cells of each facet that has any.
+    pub fn new(sheet: Sheet, cells: impl ExactSizeIterator<Item = Option<Column>>) -> Self {
+        let facets = cells.len();
+        let parts =
+            cells.enumerate().filter_map(|(facet, cells)| Some(Part { facet, row: 0, cells: cells? })).collect();
+        Self {
+            window: sheet.window,
+            parts,
+            facets,
+            tracing: None,
+            outline: sheet.outline(),
+            spilled: sheet.into_spilled(),
+        }
+    }
+
+    pub fn grid<'p>(&self, part: &'p Part) -> Result<Grid<'p>> {
+        let [width, height] = self.window.size();
+        Grid::new(width, height, part.cells.numbers().ok_or_else(|| Diagnostic::error("the field is not numbers"))?)
+    }
+}
