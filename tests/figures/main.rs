@@ -1,7 +1,9 @@
 //! Tests of whole figures, through the public API and the command line.
 
 mod cli;
+mod contours;
 mod errors;
+mod export;
 mod fields;
 mod guides;
 mod hard_inputs;
@@ -10,6 +12,7 @@ mod manual;
 mod map_files;
 mod maps;
 mod marks;
+mod relief;
 mod scales;
 mod snapshots;
 mod support;

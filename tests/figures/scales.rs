@@ -81,3 +81,38 @@ fn thresholds_may_be_listed_from_the_top() {
         ["#ff0000", "#0000ff"]
     );
 }
+
+#[test]
+fn equalizing_spreads_colours_evenly_and_its_legend_is_true() {
+    let color = "color: {type: equalize, range: [black, white]";
+    let marks = "marks: [{mark: raster, fill: {expr: x ** 4}, x2: 10, y2: 1}]";
+    let picture = Picture::of(&draw(&format!("{BARE}{color}}}\n{marks}")));
+    assert!((5..95).all(|x| (f64::from(picture.at(x, 50)[0]) - 2.55 * x as f64).abs() < 4.0));
+
+    let figure = draw(&format!("{color}, legend: true, width: 400}}\n{marks}"));
+    let (ticks, places) = (texts(&figure, "color legend"), attributes(&figure, "color legend", "transform"));
+    assert!(ticks.len() > 5 && ticks.len() == places.len());
+    for (tick, place) in ticks.iter().zip(places) {
+        let x: f64 = place.split(['(', ',', ' ']).nth(1).unwrap().parse().unwrap();
+        assert!((40.0 * tick.replace(',', "").parse::<f64>().unwrap().sqrt().sqrt() - x).abs() < 2.5, "{tick} at {x}");
+    }
+    assert!(refuse(&format!("x: {{type: equalize}}\n{marks}")).message().contains("only the `color` scale"));
+}
+
+#[test]
+fn wrapped_facets_read_like_text_and_each_has_its_name() {
+    let marks =
+        "marks: [{mark: frame}, {mark: dot, data: [1, 2, 3, 4, 5], x: value, y: value, fx: value, r: 4, fill: red}]";
+    let figure = draw(&format!("fx: {{columns: 2}}\nx: {{ticks: [3]}}\ny: {{ticks: [3]}}\n{marks}"));
+    assert_eq!(texts(&figure, "fx-axis tick label"), ["1", "2", "3", "4", "5"]);
+    assert_eq!(["x", "y"].map(|axis| texts(&figure, &format!("{axis}-axis tick label")).len()), [2, 3]);
+    let ([left, top, width, height], picture) = (frame(&figure), Picture::of(&figure));
+    let column_step = 640.0 - 20.0 - width - left;
+    for (facet, share) in [0.0, 0.25, 0.5, 0.75, 1.0].into_iter().enumerate() {
+        let x = left + (facet % 2) as f64 * column_step + share * width;
+        let y = top + (facet / 2) as f64 * (height + 30.0) + (1.0 - share) * height;
+        assert_eq!(picture.at(x as usize, y as usize), [255, 0, 0, 255], "{facet}");
+    }
+    let both = "fx: {columns: 2}\nmarks: [{mark: dot, data: [1, 2, 3], fx: value, fy: value}]";
+    assert!(refuse(both).message().contains("cannot wrap"));
+}

@@ -32,7 +32,7 @@ pub(super) fn resample(surface: &Surface, part: &Part, projection: &Projection, 
     let places: Vec<Position> = (0..values.len()).filter(|&cell| !values[cell].is_nan()).filter_map(place).collect();
     let nothing = || Diagnostic::error("none of the mark is on the map, so there is nothing to export");
     let [across, down] = lattice(&places).ok_or_else(nothing)?;
-    limits.check(Limit::Pixels, across.cells.len() as f64 * down.cells.len() as f64)?;
+    limits.check(Limit::Pixels, across.len() * down.len())?;
 
     let screen = Grid::new(width, height, values)?;
     let on_screen = |lon_lat: Position| {
@@ -71,6 +71,10 @@ impl Steps {
         let per_quarter = (90.0 / step).ceil();
         let cells = (low / 90.0 * per_quarter).floor() as i64..(high / 90.0 * per_quarter).ceil() as i64;
         Self { per_quarter, cells }
+    }
+
+    fn len(&self) -> f64 {
+        self.cells.end as f64 - self.cells.start as f64
     }
 
     fn degrees(&self, cell: f64) -> f64 {
