@@ -1,6 +1,6 @@
 //! The density of a cloud of points, by kernel estimation.
 
-use super::{Band, Contour, ContourOptions, Grid, Isoline, Polygon, extent};
+use super::{Band, Contour, Grid, Isoline, Polygon, extent};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
 
@@ -180,14 +180,6 @@ impl DensityField {
         let mut isolines = self.grid.lines(levels);
         isolines.iter_mut().flat_map(|isoline| &mut isoline.lines).for_each(|line| self.place(line));
         isolines
-    }
-
-    /// The [regions](Grid::regions_with) at or above each of `levels`, in the units of x and y.
-    #[allow(dead_code)]
-    pub(crate) fn regions(&self, levels: &[f64]) -> Vec<Contour> {
-        let mut regions = self.grid.regions_with(levels, &ContourOptions::default());
-        regions.iter_mut().for_each(|region| self.place_polygons(&mut region.polygons));
-        regions
     }
 
     fn place_polygons(&self, polygons: &mut [Polygon]) {

@@ -1,7 +1,6 @@
 //! Writers of a scene.
 
 mod bitmap;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod export;
 mod file;
 mod placement;

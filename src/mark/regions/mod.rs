@@ -85,6 +85,11 @@ fn stroke(style: &[Property]) -> Option<Paint> {
     style.iter().find_map(|property| if let Property::Stroke(paint) = property { Some(*paint) } else { None })
 }
 
+/// A peak that only just reaches a level has a ring with no size, which a pen would turn into a dot.
+fn is_speck(line: &[Point]) -> bool {
+    line.iter().all(|point| (point[0] - line[0][0]).abs() + (point[1] - line[0][1]).abs() < 0.1)
+}
+
 fn outline(polygons: &[Polygon], pixel: impl Fn(Point) -> Point) -> Path {
     let mut path = Path::default();
     for ring in polygons.iter().flat_map(|polygon| std::iter::once(&polygon.exterior).chain(&polygon.holes)) {
@@ -105,6 +110,7 @@ impl Regions {
         let traced = areas.into_iter().map(|area| (area, lines.next().map(|level| level.lines).unwrap_or_default()));
         self.rows.extend(parallel::map(traced, grid.values().len() / 4, |(area, mut lines)| {
             lines.iter_mut().flatten().for_each(|point| *point = pixel(*point));
+            lines.retain(|line| !is_speck(line));
             Level { area: outline(&area, &pixel), lines }
         }));
         if self.shape == ContourShape::Bands {
