@@ -42,6 +42,9 @@ pub(super) fn declare<'s>(options: &'s ContourOptions, binder: &mut Binder<'_, '
         },
         (Some(spec), _) if options.value.is_given() => binder.read(spec)?,
         (Some(spec), _) => binder.read_colors(spec)?,
+        (None, _) if sampler.has_only_places(binder) => {
+            return Ok(Contours { options, sampler, values: Values::Places, field });
+        }
         (None, Some(column)) => binder.word(column, binder.mark.span)?,
         (None, None) if binder.has_column(LEVEL) => binder.word(LEVEL, binder.mark.span)?,
         (None, None) => return Err(binder.needs("`value`: a column of its `data`, or a formula of x and y")),
@@ -125,7 +128,8 @@ impl Contours<'_> {
             return Err(interval
                 .blame(thresholds.blame(Diagnostic::error("this is a period of time, but the field has no dates"))));
         }
-        let samples = input.channels.values(Key::Value).and_then(Column::numbers);
+        let samples =
+            input.channels.values(Key::Value).and_then(Column::numbers).filter(|_| !self.sampler.is_distance());
         let default = || interval.value().map_or(Thresholds::Rule(Rule::Sturges), Thresholds::Every);
         let levels = match thresholds.get() {
             Some(given) => levels::choose(given, grids, samples, spacing, cx.formulas.limits)
@@ -157,7 +161,9 @@ impl<'s> Field<'s> for Contours<'s> {
         let label = input
             .channels
             .get(Key::Value)
-            .map_or_else(|| self.field?.options.label.get().cloned(), |field| field.label.clone());
+            .filter(|_| !self.sampler.is_distance())
+            .map_or_else(|| self.field?.options.label.get().cloned(), |field| field.label.clone())
+            .or(self.sampler.label());
         let mut binder = Binder::new(input.spec, Some(Arc::new(table)), cx);
         let style = &input.spec.common.style;
         let by_name = [&style.fill, &style.stroke]

@@ -46,6 +46,8 @@ struct Images {
     /// Light and shadow.
     tones: PerFacet<Option<Vec<f64>>>,
     blur: f64,
+    /// Overshoot takes the colours at the ends of the scale, where it might otherwise wrap round or have none.
+    overshoots: bool,
 }
 
 pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's>) -> Result<Raster<'s>> {
@@ -71,6 +73,7 @@ pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's
         (Some((_, Some(paint))), _) => Ingredient::Constant(paint),
         (Some((spec, None)), _) => Ingredient::Varying((values(Key::Fill, spec, binder)?, Some(spec))),
         (None, _) if fades => Ingredient::Constant(Paint::Current),
+        (None, _) if sampler.has_only_places(binder) => Ingredient::Varying((Values::Places, None)),
         (None, Some(column)) => {
             let channel = binder.word(column, binder.mark.span)?;
             bind(Key::Fill, channel, None, binder)?;
@@ -119,7 +122,7 @@ fn route(key: Key, channel: Channel, spec: Option<&ChannelSpec>, binder: &mut Bi
 }
 
 impl<'s> Raster<'s> {
-    /// Computes the cells. The scale covers the samples or, for a formula, all cells.
+    /// Computes the cells. The scale covers the samples or, for a formula or distances, all cells.
     fn cells<T: Copy>(
         &self,
         (key, scale): (Key, ScaleName),
@@ -134,7 +137,7 @@ impl<'s> Raster<'s> {
         };
         let are_categories = binder.cx.plot.scale(scale).r#type.peek().is_some_and(|kind| kind.is_ordinal());
         let cells = self.sampler.sample(values, are_categories, sheet, input, binder.cx)?;
-        if let Some(samples) = input.channels.get(key) {
+        if let Some(samples) = input.channels.get(key).filter(|_| !self.sampler.is_distance()) {
             let like_samples = |cells: &Option<_>| cells.clone().map(|values| Channel { values, ..samples.clone() });
             let cells: PerFacet<Option<Channel>> = cells.iter().map(like_samples).collect();
             if scale == ScaleName::Color && binder.cx.equalizes() {
@@ -151,7 +154,7 @@ impl<'s> Raster<'s> {
             binder.channels.extents.push(Channel { values, ..samples.clone() });
             return Ok(Ingredient::Varying(cells));
         }
-        let label = spec.and_then(|spec| spec.options.label.get().cloned());
+        let label = spec.and_then(|spec| spec.options.label.get().cloned()).or(self.sampler.label());
         let mut channels = Vec::new();
         for cells in cells.iter().cloned() {
             let channel = cells.map(|cells| Channel {
@@ -207,7 +210,14 @@ impl<'s> Field<'s> for Raster<'s> {
         let facets = input.facets.len();
         channels.iter_mut().for_each(|channel| channel.values = channel.values.take(std::iter::repeat_n(0, facets)));
         let rows = (0..facets).map(|facet| Rows::Picked(vec![facet; input.rows.of(facet).len().min(1)])).collect();
-        let images = Images { window: sheet.window, fill, opacity, tones, blur: self.options.grid.blur.unwrap_or(0.0) };
+        let images = Images {
+            window: sheet.window,
+            fill,
+            opacity,
+            tones,
+            blur: self.options.grid.blur.unwrap_or(0.0),
+            overshoots: self.sampler.overshoots(),
+        };
         Ok(Drawing {
             outline: sheet.outline(),
             ..Drawing::new(input.spec, channels, rows, Brush::new(images, style), reference)
@@ -235,6 +245,9 @@ impl Images {
             Ingredient::Constant(paint) => vec![paint.color(palette.ink).0; self.window.size().iter().product()],
             Ingredient::Varying(cells) => match (cells.of(facet), &palette.color) {
                 (None, _) => return Ok(None),
+                (Some(cells), Some(scale)) if cells.scale.is_some() && self.overshoots => {
+                    scale.pixels(&scale.domain.hold(&cells.values), palette.ink)
+                }
                 (Some(cells), Some(scale)) if cells.scale.is_some() => scale.pixels(&cells.values, palette.ink),
                 (Some(cells), _) => {
                     let color =

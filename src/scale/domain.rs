@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Continuous;
 use crate::table::{Column, Identity, Value};
 use crate::ticks::Interval;
-use crate::{memory, parallel};
+use crate::{grid, memory, parallel};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Domain {
@@ -81,6 +81,16 @@ impl Domain {
                 per_row(numbers.len(), |row| output(domain.map(numbers[row])))
             }
             _ => per_row(values.len(), |row| output(self.locate(&values.get(row)))),
+        }
+    }
+
+    /// The values, with any that are beyond a continuous domain moved to its ends.
+    pub fn hold(&self, values: &Column) -> Column {
+        match (self, values.numbers()) {
+            (Self::Continuous(domain), Some(numbers)) if let Some([least, most]) = grid::extent(domain.stops()) => {
+                values.like(per_row(numbers.len(), |row| numbers[row].clamp(least, most)))
+            }
+            _ => values.clone(),
         }
     }
 

@@ -33,6 +33,10 @@ options! {
         blur: Length,
         /// How cells get values from samples. Default `none` for raster and `nearest` for contour.
         interpolate: Interpolation,
+        /// Cells farther than this from every sample have no value.
+        max_distance: Size,
+        /// `false` leaves cells outside the convex hull of the samples with no value. Default `true`.
+        extrapolate: bool,
     }
 }
 

@@ -7,6 +7,7 @@ mod export;
 mod fields;
 mod guides;
 mod hard_inputs;
+mod interpolators;
 mod library;
 mod manual;
 mod map_files;

@@ -13,7 +13,14 @@
 //! the first. Results never depend on the number of threads.
 
 mod barycentric;
+mod blue;
+mod bounded;
 mod cells;
+mod distance;
+mod hull;
+mod inverse_distance;
+mod metric;
+mod natural;
 mod nearest;
 mod noise;
 mod radial;
@@ -21,14 +28,23 @@ mod random_walk;
 mod samples;
 mod search;
 mod site;
+mod squares;
 mod triangulation;
 
+use std::sync::Arc;
+
 pub use barycentric::Barycentric;
+pub use bounded::Bounded;
 pub use cells::Cells;
+pub use distance::Distance;
+pub use inverse_distance::InverseDistance;
+pub use natural::NaturalNeighbor;
 pub use nearest::Nearest;
+pub use noise::Noise;
 pub use radial::{Kriging, ThinPlate, Variogram};
 pub use random_walk::RandomWalk;
 pub use samples::Samples;
+pub(crate) use squares::OnSquares;
 
 use super::Grid;
 use crate::diagnostic::{Diagnostic, Result};
@@ -56,8 +72,22 @@ pub trait Interpolator: Send + Sync {
     /// Gives the value at the centre of each of `width × height` cells, or NaN where there is none.
     ///
     /// # Errors
-    /// If an option is out of range, or the grid does not fit in memory.
+    /// If an option is out of range, the values are categories that it cannot mix, or the grid does not fit in memory.
     fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>>;
+}
+
+impl<I: Interpolator + ?Sized> Interpolator for Arc<I> {
+    fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>> {
+        (**self).interpolate(samples, width, height)
+    }
+}
+
+fn require_numbers(samples: &Samples, method: &str) -> Result<()> {
+    if samples.is_categorical() {
+        return Err(Diagnostic::error(format!("{method} blends numbers, and the values are categories"))
+            .with_hint("use `nearest`, `barycentric` or `random-walk`"));
+    }
+    Ok(())
 }
 
 /// Makes a grid whose every cell `fill` must write. It is called only if there are both cells and samples.

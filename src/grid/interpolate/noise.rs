@@ -1,5 +1,16 @@
 //! Hashing, for random numbers that depend on a place and not on the order of work.
 
+/// How the random choices of neighbouring cells are related.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Noise {
+    /// Each cell draws for itself, so like choices clump by chance.
+    #[default]
+    White,
+    /// Neighbours draw unlike numbers, which gives a finer grain and truer proportions in any small patch.
+    Blue,
+}
+
 /// Well-mixed bits of a pair of numbers.
 pub(super) fn hash(a: u64, b: u64) -> u64 {
     scramble(scramble(a.wrapping_add(0x9e37_79b9_7f4a_7c15)) ^ b)

@@ -7,13 +7,17 @@ use rand_pcg::rand_core::{Rng, SeedableRng};
 
 use super::search::Search;
 use super::site::FARTHEST;
-use super::{Interpolator, Samples, centre, fill_grid, noise};
+use super::{Interpolator, Noise, Samples, blue, centre, fill_grid, noise};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid::Grid;
 use crate::parallel;
 
 /// Steps take one of this many directions, which spares a sine and a cosine each.
 const DIRECTIONS: usize = 1024;
+/// Each of the first steps reads blue noise this many columns and rows on from the last, where it is unrelated.
+const BLUE_SHIFT: [usize; 2] = [27, 41];
+/// After this many steps, neighbours have drifted too far apart to gain from it.
+const BLUE_STEPS: usize = 4;
 
 /// Gives each cell the value of the sample where a random walk from its centre ends.
 ///
@@ -39,11 +43,13 @@ pub struct RandomWalk {
     pub max_steps: u32,
     /// The same seed gives the same grid. The default is 0.
     pub seed: u64,
+    /// How the directions of neighbouring cells are related. The default is white.
+    pub noise: Noise,
 }
 
 impl Default for RandomWalk {
     fn default() -> Self {
-        Self { min_distance: 0.5, max_steps: 2, seed: 0 }
+        Self { min_distance: 0.5, max_steps: 2, seed: 0, noise: Noise::White }
     }
 }
 
@@ -74,11 +80,19 @@ impl RandomWalk {
         let mut random = Pcg32::seed_from_u64(noise::hash(self.seed, row as u64));
         let mut walkers: Vec<_> =
             (0..cells.len()).map(|column| Walker { column, x: centre(column), y: centre(row) }).collect();
-        for _ in 0..self.max_steps {
+        let start = noise::hash(self.seed, u64::MAX).to_le_bytes();
+        for step in 0..self.max_steps as usize {
+            let shift = (self.noise == Noise::Blue && step < BLUE_STEPS)
+                .then(|| [0, 1].map(|axis| usize::from(start[axis]) + step * BLUE_SHIFT[axis]));
             walkers.retain_mut(|walker| {
                 let found = search.nearest(walker.x, walker.y);
                 let distance = found.squared_distance.sqrt();
-                let (sine, cosine) = directions[random.next_u32() as usize % DIRECTIONS];
+                let (sine, cosine) = directions[match shift {
+                    Some([across, down]) => {
+                        (blue::draw(walker.column + across, row + down) * DIRECTIONS as f64) as usize
+                    }
+                    None => random.next_u32() as usize % DIRECTIONS,
+                }];
                 cells[walker.column] = found.site.value;
                 walker.x += distance * cosine;
                 walker.y += distance * sine;

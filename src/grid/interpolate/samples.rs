@@ -22,6 +22,7 @@ pub struct Samples<'a> {
     y: Cow<'a, [f64]>,
     values: Cow<'a, [f64]>,
     categorical: bool,
+    cell_size: [f64; 2],
 }
 
 impl<'a> Samples<'a> {
@@ -36,13 +37,41 @@ impl<'a> Samples<'a> {
         let [x, y, values] = [x, y, values].map(|column| {
             if complete { Cow::Borrowed(column) } else { (0..column.len()).filter(usable).map(|i| column[i]).collect() }
         });
-        Ok(Self { x, y, values, categorical: false })
+        Ok(Self { x, y, values, categorical: false, cell_size: [1.0; 2] })
     }
 
     /// Makes the values codes of categories. Where numbers would be blended, one code is drawn by the same weights.
     #[must_use]
     pub fn categorical(self) -> Self {
         Self { categorical: true, ..self }
+    }
+
+    /// Says how wide and how high a cell is, in any one unit. Positions stay in grid coordinates.
+    ///
+    /// # Errors
+    /// If a side is not a finite number above 0.
+    pub fn with_cell_size(self, width: f64, height: f64) -> Result<Self> {
+        if ![width, height].iter().all(|side| *side > 0.0 && side.is_finite()) {
+            return Err(Diagnostic::error(format!("a cell cannot measure {width} × {height}"))
+                .with_hint("use a width and a height above 0"));
+        }
+        Ok(Self { cell_size: [width, height], ..self })
+    }
+
+    /// The width and height of a cell: by default 1 × 1, and in a plot, pixels on the screen.
+    ///
+    /// [`NaturalNeighbor`](super::NaturalNeighbor), [`InverseDistance`](super::InverseDistance),
+    /// [`Distance`](super::Distance) and [`Bounded`](super::Bounded) measure by it. The others measure in cells.
+    pub fn cell_size(&self) -> [f64; 2] {
+        self.cell_size
+    }
+
+    /// The same samples with their x and y multiplied by factors from 0 to 1, on cells of 1 × 1.
+    pub(super) fn scaled(&self, factors: [f64; 2]) -> Samples<'_> {
+        let [x, y] = [(self.x(), factors[0]), (self.y(), factors[1])].map(|(column, factor)| {
+            if factor == 1.0 { Cow::Borrowed(column) } else { column.iter().map(|at| at * factor).collect() }
+        });
+        Samples { x, y, values: Cow::Borrowed(&self.values), categorical: self.categorical, cell_size: [1.0; 2] }
     }
 
     /// The horizontal positions, all finite.

@@ -3,43 +3,100 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::grid::interpolate::{self, Interpolator};
+use crate::grid::Grid;
+use crate::grid::interpolate::{self, Bounded, Interpolator, Noise, OnSquares, Samples};
 use crate::grid::resample::Kernel;
 use crate::limits::Limit;
 use crate::mark::Context;
-use crate::spec::Interpolation;
+use crate::spec::{GridOptions, Interpolation};
 
-const NAMES: [&str; 6] = ["none", "nearest", "barycentric", "random-walk", "bilinear", "bicubic"];
+const NAMES: [&str; 11] = [
+    "none",
+    "nearest",
+    "barycentric",
+    "random-walk",
+    "natural-neighbor",
+    "idw",
+    "thin-plate",
+    "kriging",
+    "distance",
+    "bilinear",
+    "bicubic",
+];
 
 /// A program's own interpolators, by name.
 pub(crate) type Interpolators = Vec<(String, Arc<dyn Interpolator>)>;
 
-#[derive(Clone)]
-pub(super) enum Method {
+pub(super) enum Method<'s> {
     /// Treats the data as samples, even if it is a grid.
-    Samples(Arc<dyn Interpolator>),
+    Samples(Scattered<'s>),
     /// Reads between the cells of a grid.
     Grid(Kernel),
 }
 
-impl Method {
-    pub fn named(name: &str, options: &Interpolation, cx: &Context) -> Result<Self> {
-        if let Some((_, own)) = cx.interpolators.iter().rfind(|(own, _)| own == name) {
-            return Ok(Self::Samples(Arc::clone(own)));
-        }
-        Ok(Self::Samples(match name.to_ascii_lowercase().as_str() {
+/// An interpolator as a mark uses it, on cells that are measured in pixels.
+pub(super) struct Scattered<'s> {
+    kind: Kind,
+    options: &'s GridOptions,
+}
+
+enum Kind {
+    Ready(Arc<dyn Interpolator>),
+    Overshooting(Arc<dyn Interpolator>),
+    /// Its `noise` takes effect only if the values turn out to be categories.
+    Barycentric,
+    Distance,
+}
+
+impl<'s> Method<'s> {
+    pub fn named(name: &str, options: &'s GridOptions, cx: &Context) -> Result<Self> {
+        let settings = options.interpolate.or_default();
+        let own = cx.interpolators.iter().rfind(|(own, _)| own == name);
+        let kind = match name.to_ascii_lowercase().as_str() {
+            _ if let Some((_, own)) = own => Kind::Ready(Arc::clone(own)),
             "bilinear" => return Ok(Self::Grid(Kernel::Bilinear)),
             "bicubic" => return Ok(Self::Grid(Kernel::Bicubic)),
-            "none" => Arc::new(interpolate::Cells::default()),
-            "nearest" => Arc::new(interpolate::Nearest::default()),
-            "barycentric" => Arc::new(interpolate::Barycentric::default()),
-            "random-walk" => Arc::new(random_walk(options, cx)?),
+            "none" => Kind::Ready(Arc::new(interpolate::Cells::default())),
+            "nearest" => Kind::Ready(Arc::new(interpolate::Nearest::default())),
+            "barycentric" => Kind::Barycentric,
+            "random-walk" => Kind::Ready(Arc::new(random_walk(settings, cx)?)),
+            "natural-neighbor" => Kind::Ready(Arc::new(interpolate::NaturalNeighbor::default())),
+            "idw" => Kind::Ready(Arc::new(inverse_distance(settings)?)),
+            "thin-plate" => Kind::Overshooting(Arc::new(thin_plate(settings))),
+            "kriging" => Kind::Overshooting(Arc::new(kriging(settings))),
+            "distance" => Kind::Distance,
             _ => {
                 let known = NAMES.into_iter().chain(cx.interpolators.iter().map(|(name, _)| name.as_str()));
                 let unknown = Diagnostic::error(format!("unknown interpolator `{name}`")).suggesting(name, known);
-                return Err(options.method.blame(unknown));
+                return Err(settings.method.blame(unknown));
             }
-        }))
+        };
+        Ok(Self::Samples(Scattered { kind, options }))
+    }
+}
+
+impl Scattered<'_> {
+    /// Whether the cells get pixels to the nearest sample, and nothing of the samples' values.
+    pub fn is_distance(&self) -> bool {
+        matches!(self.kind, Kind::Distance)
+    }
+
+    pub fn overshoots(&self) -> bool {
+        matches!(self.kind, Kind::Overshooting(_))
+    }
+
+    pub fn interpolate(&self, samples: &Samples, [width, height]: [usize; 2]) -> Result<Grid<'static>> {
+        let interpolator: Arc<dyn Interpolator> = match &self.kind {
+            Kind::Ready(interpolator) | Kind::Overshooting(interpolator) => Arc::clone(interpolator),
+            Kind::Barycentric => {
+                let noise = &self.options.interpolate.or_default().noise;
+                let noise = if samples.is_categorical() { noise.unwrap_or(Noise::White) } else { Noise::White };
+                Arc::new(interpolate::Barycentric { noise })
+            }
+            Kind::Distance => Arc::new(interpolate::Distance::default()),
+        };
+        let (max_distance, extrapolate) = (self.options.max_distance.value(), self.options.extrapolate.unwrap_or(true));
+        Bounded { interpolator, max_distance, extrapolate }.interpolate(samples, width, height)
     }
 }
 
@@ -51,5 +108,30 @@ fn random_walk(options: &Interpolation, cx: &Context) -> Result<interpolate::Ran
         min_distance: walk.min_distance.unwrap_or(default.min_distance),
         max_steps: steps.map_or(default.max_steps, |steps| steps as u32),
         seed: walk.seed.value().map_or(default.seed, |seed| seed as u64),
+        noise: options.noise.unwrap_or(default.noise),
     })
+}
+
+fn inverse_distance(options: &Interpolation) -> Result<interpolate::InverseDistance> {
+    let (idw, default) = (&options.idw, interpolate::InverseDistance::default());
+    let method = interpolate::InverseDistance {
+        power: idw.power.unwrap_or(default.power),
+        neighbors: idw.neighbors.unwrap_or(default.neighbors),
+    };
+    method.check().map_err(|error| idw.neighbors.blame(error))?;
+    Ok(method)
+}
+
+fn thin_plate(options: &Interpolation) -> impl Interpolator + use<> {
+    let smoothing = options.spline.smoothing.unwrap_or(0.0);
+    let make = move |side: f64| interpolate::ThinPlate { smoothing: (smoothing / side / side).min(f64::MAX) };
+    OnSquares { make, is_exact: smoothing == 0.0 }
+}
+
+fn kriging(options: &Interpolation) -> impl Interpolator + use<> {
+    let given = &options.kriging;
+    let (range, sill, nugget) = (given.range.value(), given.sill.value(), given.nugget.value());
+    let model = given.model.value().unwrap_or_default();
+    let make = move |side: f64| interpolate::Kriging { model, range: range.map(|range| range / side), sill, nugget };
+    OnSquares { make, is_exact: true }
 }

@@ -16,7 +16,7 @@ use super::bind::Binder;
 use super::canvas::Reach;
 use super::{Canvas, Channel, Context, Input, Key, PerFacet, Rows};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::grid::interpolate::{Interpolator, Samples};
+use crate::grid::interpolate::Samples;
 use crate::grid::resample::{Kernel, Resampler};
 use crate::grid::{self, Grid};
 use crate::limits::Limit;
@@ -24,7 +24,7 @@ use crate::scene::{Dim, Path, REACH, Rect};
 use crate::source::Region;
 use crate::spec::{Expr, GridOptions, PlotSpec, ScaleName};
 use crate::table::{Column, GridAxis, Shape};
-use method::Method;
+use method::{Method, Scattered};
 use source::Source;
 use warp::Warp;
 
@@ -43,7 +43,7 @@ pub(super) struct Sampler<'s> {
     defaults: GridDefaults,
     source: Source,
     /// `None` for a formula, and for a grid that is drawn as it is where it can be.
-    method: Option<Method>,
+    method: Option<Method<'s>>,
 }
 
 /// The values of a field.
@@ -51,6 +51,8 @@ pub(super) enum Values<'s> {
     /// A channel, with a value for each row.
     Rows(Key),
     Formula(&'s Expr),
+    /// None, for `distance`, which needs only the places of the rows.
+    Places,
 }
 
 /// The cells that a mark computes, and what each shows.
@@ -80,7 +82,7 @@ impl<'s> Sampler<'s> {
         let method = binder.table.is_some().then(|| {
             let interpolation = options.interpolate.or_default();
             let name = interpolation.method.get().map(String::as_str).or((!is_grid).then_some(defaults.method));
-            name.map(|name| Method::named(name, interpolation, binder.cx))
+            name.map(|name| Method::named(name, options, binder.cx))
         });
         let method = method.flatten().transpose()?;
         if matches!(method, Some(Method::Grid(_))) && !is_grid {
@@ -88,6 +90,26 @@ impl<'s> Sampler<'s> {
             return Err(options.interpolate.blame(error.with_hint("use `barycentric`, or leave out `x` and `y`")));
         }
         Ok(Self { options, defaults, source, method })
+    }
+
+    /// Whether the field is the distance to the nearest sample, and so has nothing to do with their values.
+    pub fn is_distance(&self) -> bool {
+        matches!(&self.method, Some(Method::Samples(method)) if method.is_distance())
+    }
+
+    /// Whether the field needs no values, and the data lacks the column that would hold them by default.
+    pub fn has_only_places(&self, binder: &Binder) -> bool {
+        self.is_distance() && !Self::default_column(binder).is_some_and(|column| binder.has_column(column))
+    }
+
+    /// Whether cells can lie beyond the range of the samples.
+    pub fn overshoots(&self) -> bool {
+        matches!(&self.method, Some(Method::Samples(method)) if method.overshoots())
+    }
+
+    /// What to call the field if the spec gives it no label.
+    pub fn label(&self) -> Option<String> {
+        self.is_distance().then(|| "Distance (px)".to_owned())
     }
 
     /// The column that holds the field when the spec names none.
@@ -204,14 +226,20 @@ impl<'s> Sampler<'s> {
         input: &Input,
         cx: &Context,
     ) -> Result<PerFacet<Option<Column>>> {
+        let zeros: Column;
         let values = match values {
             Values::Formula(expr) => return formula::evaluate(expr, sheet, input, cx),
             Values::Rows(key) => input.channels.values(*key),
+            Values::Places => {
+                let last = input.rows.iter().flat_map(Rows::iter).max();
+                zeros = vec![0.0; last.map_or(0, |last| last + 1)].into();
+                Some(&zeros)
+            }
         };
         let Some(values) = values else { return Ok(PerFacet::shared(None)) };
         let categories = categories || matches!(values, Column::Text(_) | Column::Bool(_));
         let cells = |rows: &Rows| match (&self.method, &sheet.warp) {
-            (Some(Method::Samples(method)), _) => self.interpolate(&**method, values, categories, rows, sheet, input),
+            (Some(Method::Samples(method)), _) => self.interpolate(method, values, categories, rows, sheet, input),
             (_, Some(warp)) => self.resample(&masked(values, rows), categories, warp, sheet),
             _ => Ok(masked(values, rows)),
         };
@@ -236,7 +264,7 @@ impl<'s> Sampler<'s> {
 
     fn interpolate(
         &self,
-        method: &dyn Interpolator,
+        method: &Scattered,
         values: &Column,
         categories: bool,
         rows: &Rows,
@@ -244,14 +272,11 @@ impl<'s> Sampler<'s> {
         input: &Input,
     ) -> Result<Column> {
         let ([x, y], numbers) = (self.coordinates(rows, sheet, input)?, rows.of(values).numbers_or_codes());
-        let samples = Samples::new(&x, &y, &numbers)?;
-        let [width, height] = sheet.window.size();
-        let grid = method.interpolate(&if categories { samples.categorical() } else { samples }, width, height)?;
-        if [grid.width(), grid.height()] != [width, height] {
-            let made = format!("{} × {}", grid.width(), grid.height());
-            return Err(Diagnostic::error(format!("the interpolator made {made} cells, not {width} × {height}")));
-        }
-        Ok(values.like(grid.into_values()))
+        let [across, down] = sheet.window.0.map(|cells| cells.side());
+        let samples = Samples::new(&x, &y, &numbers)?.with_cell_size(across, down)?;
+        let samples = if categories { samples.categorical() } else { samples };
+        let cells = method.interpolate(&samples, sheet.window.size())?.into_values();
+        Ok(if method.is_distance() { cells.into() } else { values.like(cells) })
     }
 
     /// Where the rows are in the window, as samples.

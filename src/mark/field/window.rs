@@ -29,6 +29,11 @@ impl Cells {
         (self.ends[1] - self.ends[0]).abs()
     }
 
+    /// The side of a cell in pixels, or 1 if the cells have no room.
+    pub fn side(&self) -> f64 {
+        Some(self.length() / self.count as f64).filter(|side| side.is_normal()).unwrap_or(1.0)
+    }
+
     /// The pixel at a grid coordinate.
     pub fn pixel(&self, coordinate: f64) -> f64 {
         self.ends[0] + coordinate * (self.ends[1] - self.ends[0]) / self.count as f64

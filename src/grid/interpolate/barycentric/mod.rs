@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::site::{Site, greater, lesser};
 use super::triangulation::{Triangle, Triangulation};
-use super::{Interpolator, Samples, centre, fill_grid};
+use super::{Interpolator, Noise, Samples, centre, fill_grid};
 use crate::diagnostic::Result;
 use crate::grid::Grid;
 use crate::parallel;
@@ -35,7 +35,10 @@ const NEEDLE_ROWS: usize = 8;
 /// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Barycentric;
+pub struct Barycentric {
+    /// How categories are mixed; numbers are blended. The default is white.
+    pub noise: Noise,
+}
 
 impl Interpolator for Barycentric {
     fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>> {
@@ -50,7 +53,7 @@ impl Interpolator for Barycentric {
             let work = cells.len() * 2 + sites.len() * 80;
             parallel::for_each_chunk(cells, band_rows * width, work, |index, cells| {
                 let rows = index * band_rows..index * band_rows + cells.len() / width;
-                let mut band = Band { cells, width, rows, categorical: samples.is_categorical() };
+                let mut band = Band { cells, width, rows, mixing: samples.is_categorical().then_some(self.noise) };
                 let triangles = batches.iter().flat_map(|bands| &bands[index]);
                 band.fill_triangles(triangles.map(|triangle| triangle.map(|site| &sites[site as usize])));
                 for row in band.rows.clone() {
@@ -86,13 +89,13 @@ struct Band<'a> {
     cells: &'a mut [f64],
     width: usize,
     rows: Range<usize>,
-    categorical: bool,
+    mixing: Option<Noise>,
 }
 
 impl Band<'_> {
     fn row(&mut self, index: usize) -> Row<'_> {
         let cells = &mut self.cells[(index - self.rows.start) * self.width..][..self.width];
-        Row { cells, index, categorical: self.categorical }
+        Row { cells, index, mixing: self.mixing }
     }
 
     /// Triangles that share an edge work out the same crossings of it, so no cell falls between them.

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::grid::interpolate::site::{Site, greater, lesser};
-use crate::grid::interpolate::{centre, noise};
+use crate::grid::interpolate::{Noise, blue, centre, noise};
 
 /// Beyond this many cells, measuring from a site loses precision within the grid.
 const DISTANT: f64 = 1e6;
@@ -50,6 +50,17 @@ impl Mix {
     fn pick(self, draw: f64) -> f64 {
         if draw < self.weight { self.to } else { self.from }
     }
+
+    /// Each value with its part of a whole.
+    fn shares(self, whole: f64) -> [(f64, f64); 2] {
+        [(self.from, whole * (1.0 - self.weight)), (self.to, whole * self.weight)]
+    }
+}
+
+/// Lays the shares end to end in the order of their values, so that a draw means the same in every triangle.
+fn pick_in_order(shares: &[(f64, f64)], draw: f64) -> f64 {
+    let end = |value: f64| shares.iter().filter(|other| other.0 <= value).map(|other| other.1).sum::<f64>();
+    shares.iter().map(|share| share.0).filter(|&value| draw < end(value)).reduce(lesser).unwrap_or(shares[0].0)
 }
 
 /// Where an edge crosses the centre line of a row.
@@ -90,13 +101,18 @@ impl Span {
 pub(super) struct Row<'a> {
     pub cells: &'a mut [f64],
     pub index: usize,
-    pub categorical: bool,
+    /// `None` for numbers.
+    pub mixing: Option<Noise>,
 }
 
 impl Row<'_> {
     #[inline]
     pub fn set(&mut self, column: usize, mix: Mix) {
-        self.cells[column] = if self.categorical { mix.pick(noise::draws(column, self.index)[0]) } else { mix.blend() };
+        self.cells[column] = match self.mixing {
+            None => mix.blend(),
+            Some(Noise::White) => mix.pick(noise::draws(column, self.index)[0]),
+            Some(Noise::Blue) => pick_in_order(&mix.shares(1.0), blue::draw(column, self.index)),
+        };
     }
 
     #[inline]
@@ -104,16 +120,25 @@ impl Row<'_> {
         let swapped = usize::from(span.ends[1].x < span.ends[0].x);
         let (left, right, columns) = (&span.ends[swapped], &span.ends[1 - swapped], span.columns.clone());
         let weight = |column| (centre(column) - left.x) / (right.x - left.x);
-        if self.categorical {
-            for column in columns {
-                let [across, along] = noise::draws(column, self.index);
-                let side = if across < weight(column) { right } else { left };
-                self.cells[column] = side.mix.pick(along);
+        match self.mixing {
+            None => {
+                let (from, to) = (left.mix.blend(), right.mix.blend());
+                for column in columns {
+                    self.cells[column] = Mix { from, to, weight: weight(column) }.blend();
+                }
             }
-        } else {
-            let (from, to) = (left.mix.blend(), right.mix.blend());
-            for column in columns {
-                self.cells[column] = Mix { from, to, weight: weight(column) }.blend();
+            Some(Noise::White) => {
+                for column in columns {
+                    let [across, along] = noise::draws(column, self.index);
+                    let side = if across < weight(column) { right } else { left };
+                    self.cells[column] = side.mix.pick(along);
+                }
+            }
+            Some(Noise::Blue) => {
+                for column in columns {
+                    let shares = [left.mix.shares(1.0 - weight(column)), right.mix.shares(weight(column))];
+                    self.cells[column] = pick_in_order(shares.as_flattened(), blue::draw(column, self.index));
+                }
             }
         }
     }

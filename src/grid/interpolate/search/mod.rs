@@ -3,6 +3,7 @@
 //! A k-d tree can answer everywhere. Over the grid, where nearly all questions fall, small tiles each list the few
 //! sites that can be nearest within them, which is several times as quick. Both give the same answer.
 
+mod crowd;
 mod envelope;
 mod tiles;
 mod tree;
@@ -11,6 +12,7 @@ use std::hint::select_unpredictable;
 
 use super::Samples;
 use super::site::{self, Site};
+pub(super) use crowd::Crowd;
 use tiles::Tiles;
 use tree::Tree;
 

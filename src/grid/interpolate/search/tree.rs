@@ -1,5 +1,6 @@
 //! A k-d tree whose nodes know their tight bounds, so that it stays quick far from the sites.
 
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::Found;
@@ -83,6 +84,31 @@ impl Tree {
                 self.improve(children[side], x, y, best);
             }
         }
+    }
+
+    /// The `count` nearest sites, one or more, in no order.
+    pub fn several_nearest(&self, x: f64, y: f64, count: usize) -> impl Iterator<Item = &Site> {
+        let mut best: BinaryHeap<(u64, usize)> = BinaryHeap::with_capacity(count + 1);
+        let mut pending = vec![(0, self.root())];
+        while let Some((distance, node)) = pending.pop() {
+            let reach = best.peek().filter(|_| best.len() == count).map_or(u64::MAX, |farthest| farthest.0);
+            match node.children() {
+                _ if distance >= reach => {}
+                Some(children) => {
+                    let [a, b] =
+                        children.map(|child| (self.envelopes[child.index].squared_distance(x, y).to_bits(), child));
+                    pending.extend(if a.0 < b.0 { [b, a] } else { [a, b] });
+                }
+                None => {
+                    let found = node.range().map(|index| (self.sites[index].squared_distance(x, y).to_bits(), index));
+                    best.extend(found.filter(|found| found.0 < reach));
+                    while best.len() > count {
+                        best.pop();
+                    }
+                }
+            }
+        }
+        best.into_iter().map(|(_, index)| &self.sites[index])
     }
 
     /// Lists the sites of every leaf whose envelope is `wanted`, or gives up once they are more than `most`.

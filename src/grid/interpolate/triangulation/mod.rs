@@ -50,7 +50,7 @@ fn is_line(sites: &[Site], bounds: &Bounds) -> bool {
 
 /// Positive for a left turn. The sign is exact.
 #[inline]
-fn twice_area(a: &Site, b: &Site, c: &Site) -> f64 {
+pub(super) fn twice_area(a: &Site, b: &Site, c: &Site) -> f64 {
     robust::orient2d(coord(a), coord(b), coord(c))
 }
 
