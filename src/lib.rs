@@ -29,6 +29,8 @@ mod output;
 mod parallel;
 mod plot;
 mod projection;
+#[allow(dead_code, unused_imports)]
+mod query;
 mod render;
 mod scale;
 mod scene;
