@@ -63,7 +63,7 @@ def a_geotiff_comes_back_as_it_was(folder: Path) -> None:
     for name in ["utm", "field-south-up", "no-data", "crs-albers"]:
         path = export(folder, "a.tif", {"mark": "raster", "data": str(RASTERS / f"{name}.tif")})
         with rasterio.open(RASTERS / f"{name}.tif") as given, rasterio.open(path) as written:
-            values = given.read(1, masked=True).astype(float).filled(np.nan)
+            values = given.read(1, masked=True).astype(float).filled(np.nan) * given.scales[0]
             x, y = given.xy(*np.indices(values.shape).reshape(2, -1))
             x, y = transform(given.crs, written.crs, x, y)
             assert np.array_equal(np.ravel(list(written.sample(zip(x, y, strict=True)))), values.ravel(), True), name

@@ -16,6 +16,11 @@ pub(crate) use time::TimeFormat;
 use crate::table::Value;
 use decimal::Decimal;
 
+/// A number's label with the minus sign that axes have, in place of a hyphen.
+pub(crate) fn with_minus(label: &str) -> String {
+    label.strip_prefix('-').map_or_else(|| label.to_owned(), |size| format!("−{size}"))
+}
+
 /// The default text of a value, in text marks, ordinal ticks and swatches.
 pub(crate) fn plain(value: &Value) -> String {
     match value {

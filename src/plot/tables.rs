@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::mark::Context;
 use crate::source::{self, Loader, Mesh, ReadOptions, Region};
-use crate::spec::{DataSpec, Setting, SourceOptions, Switch};
+use crate::spec::{DataSpec, MarkKind, MarkSpec, Setting, SourceOptions, Switch};
 use crate::table::Table;
 
 pub(super) struct Tables<'a> {
@@ -88,7 +88,9 @@ impl<'a> Tables<'a> {
             }
             _ => Arc::new(source::inline(&inline_values(source), &read_options(source)?, &mut cx.warnings)?),
         };
-        if let Some(crs) = cx.is_spherical().then(|| source.crs.get()).flatten() {
+        let is_shaded = |mark: &MarkSpec| matches!(&mark.kind, MarkKind::Raster(raster) if raster.shade.is_given());
+        let matters = cx.is_spherical() || cx.plot.marks.peek().into_iter().flatten().any(is_shaded);
+        if let Some(crs) = if matters { source.crs.get() } else { source.crs.peek() } {
             Arc::make_mut(&mut table).place.crs = Some(crs.clone());
         }
         Ok(table)

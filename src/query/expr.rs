@@ -89,8 +89,12 @@ pub(crate) enum AggregateOp {
     Mode,
     /// Interpolated between the two nearest values.
     Quantile(f64),
-    Variance { of_sample: bool },
-    Deviation { of_sample: bool },
+    Variance {
+        of_sample: bool,
+    },
+    Deviation {
+        of_sample: bool,
+    },
     /// One figure of the least-squares line through the pairs of y and x, the two arguments.
     Regression(Regression),
 }
@@ -126,7 +130,11 @@ pub(crate) enum WindowOp {
     CumeDist,
     Ntile(usize),
     /// The value so many rows on, or back if negative.
-    Shift { value: Expr, rows: i64, default: Option<Expr> },
+    Shift {
+        value: Expr,
+        rows: i64,
+        default: Option<Expr>,
+    },
     FirstValue(Expr),
     LastValue(Expr),
     /// Counted from 1.
@@ -197,7 +205,9 @@ impl Expr {
                 let own = match &window.op {
                     WindowOp::Aggregate(aggregate) => aggregate.arguments.iter().collect(),
                     WindowOp::Shift { value, default, .. } => [value].into_iter().chain(default).collect(),
-                    WindowOp::FirstValue(value) | WindowOp::LastValue(value) | WindowOp::NthValue(value, _) => vec![value],
+                    WindowOp::FirstValue(value) | WindowOp::LastValue(value) | WindowOp::NthValue(value, _) => {
+                        vec![value]
+                    }
                     _ => Vec::new(),
                 };
                 own.into_iter().chain(&window.partition).chain(&window.order).collect()

@@ -146,7 +146,11 @@ impl TickRequest<'_> {
         if format.is_none() && numbers.iter().all(is_year) {
             return each(&format::javascript);
         }
-        let Domain::Continuous(domain) = domain else { return plain() };
+        let domain = match domain {
+            Domain::Continuous(domain) => domain,
+            Domain::Steps(_) => return plain().iter().map(|label| format::with_minus(label)).collect(),
+            Domain::Ordinal(_) => return plain(),
+        };
         let is_chosen = matches!(self.ticks, Some(Ticks::At(_) | Ticks::Every(_)));
         let count = if is_chosen { 10.0 } else { self.count() };
         match domain.transform {

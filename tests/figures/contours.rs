@@ -2,7 +2,7 @@
 
 use isopleth::Figure;
 
-use crate::support::{BARE, BLACK, Picture, WHITE, attributes, draw, draw_warned, refuse, texts};
+use crate::support::{BARE, Picture, WHITE, attributes, draw, draw_warned, refuse, texts};
 
 const VOLCANO: &str = "mark: contour, data: data/volcano.json";
 const RAMP: &str = "mark: contour, value: {expr: x + 0.3 * y}, x2: 10, y2: 10";
@@ -56,7 +56,7 @@ fn lines_do_not_trace_the_border_or_a_gap() {
     let plateau = "data: {width: 4, height: 3, values: [0, 9, 9, 9, 0, 9, null, 9, 0, 9, 9, 9]}, thresholds: [-1, 4.5]";
     let picture = Picture::of(&draw(&format!("{BARE}marks: [{{mark: contour, {plateau}, shape: lines}}]")));
     assert_eq!(picture.count(|pixel| pixel != WHITE), 100);
-    assert!(picture.at(25, 50) == BLACK && picture.at(25, 1) == BLACK);
+    assert!((1..100).all(|y| picture.at(25, y)[0] < 10));
     draw_warned(&format!("marks: [{{{VOLCANO}, shape: lines, fill: red}}]"), "`fill` has no effect");
 }
 

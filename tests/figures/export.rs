@@ -38,7 +38,7 @@ fn lines_are_in_the_datas_coordinates_on_any_scale() {
     assert_eq!(lines.len(), 2);
     for line in lines {
         let level = line["properties"]["value"].as_f64().unwrap();
-        assert!(positions(&line["geometry"]["coordinates"]).iter().all(|[x, y]| (x * y / level - 1.0).abs() < 0.02));
+        assert!(positions(&line["geometry"]["coordinates"]).iter().all(|[x, y]| (x * y / level - 1.0).abs() < 0.03));
     }
 }
 

@@ -22,7 +22,7 @@ fn every_spec_draws_without_a_warning() {
 
 #[test]
 fn the_readme_shows_the_spec_of_its_picture() {
-    let spec = std::fs::read_to_string(root().join("specs/volcano.yaml")).unwrap();
+    let spec = std::fs::read_to_string(root().join("specs/maungawhau.yaml")).unwrap();
     assert!(blocks("yaml").contains(&spec.replace('\r', "")));
 }
 

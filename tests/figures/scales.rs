@@ -113,6 +113,6 @@ fn wrapped_facets_read_like_text_and_each_has_its_name() {
         let y = top + (facet / 2) as f64 * (height + 30.0) + (1.0 - share) * height;
         assert_eq!(picture.at(x as usize, y as usize), [255, 0, 0, 255], "{facet}");
     }
-    let both = "fx: {columns: 2}\nmarks: [{mark: dot, data: [1, 2, 3], fx: value, fy: value}]";
+    let both = "fx: {columns: 2}\nmarks: [{mark: dot, data: [1, 2, 3], x: value, fx: value, fy: value}]";
     assert!(refuse(both).message().contains("cannot wrap"));
 }

@@ -66,7 +66,7 @@ fn texts(levels: &Column, format: Option<&String>, cx: &Context) -> Result<Vec<S
     let (side, limits) = (LabelSide::Vertical, cx.formulas.limits);
     let request = TickRequest { ticks: Some(&ticks), interval: None, room: 0.0, side, limits };
     let ticks = request.label(&Domain::Continuous(domain), values, format.map(String::as_str))?;
-    Ok(ticks.into_iter().map(|tick| tick.label.replace('\n', " ")).collect())
+    Ok(ticks.into_iter().map(|tick| format::with_minus(&tick.label).replace('\n', " ")).collect())
 }
 
 /// Which levels are index contours. Multiples of a step are counted from zero, and other levels from the first.
