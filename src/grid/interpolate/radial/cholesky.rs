@@ -31,7 +31,7 @@ impl Equations {
 
     /// The unknowns, followed by zeros. That of a redundant equation is 0.
     #[inline(always)]
-    pub fn solve<S: Simd>(mut self, simd: S) -> Vec<Lanes> {
+    pub fn solve<S: Simd>(&mut self, simd: S) -> Vec<Lanes> {
         for first in (0..self.size).step_by(BLOCK) {
             self.factor_block(simd, first);
         }
@@ -40,7 +40,7 @@ impl Equations {
         for index in (0..size).rev() {
             let row = &*self.row(index);
             let mut sums = f64x8::splat(simd, 0.0);
-            for (entries, known) in row.iter().zip(&unknowns).skip(index / LANES) {
+            for (entries, known) in row[index / LANES..].iter().zip(&unknowns[index / LANES..]) {
                 sums += f64x8::simd_from(simd, *entries) * f64x8::simd_from(simd, *known);
             }
             let [a, b, c, d, e, f, g, h]: Lanes = sums.into();
@@ -50,6 +50,15 @@ impl Equations {
             }
         }
         unknowns
+    }
+
+    /// Once solved: the product of the unknowns with the right-hand side, and the logarithm of the determinant.
+    pub fn energy_and_log_determinant(&self) -> [f64; 2] {
+        let rows = self.entries.chunks(self.stride).take(self.size).map(<[Lanes]>::as_flattened).enumerate();
+        rows.fold([0.0; 2], |[energy, log], (index, row)| {
+            let pivot = if row[index] > 0.0 { row[index] } else { 1.0 };
+            [energy + row[self.size] * row[self.size], log + 2.0 * libm::log(pivot)]
+        })
     }
 
     /// Turns a block of rows into those of the factor U, where UᵀU is the matrix.

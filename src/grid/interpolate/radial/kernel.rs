@@ -49,10 +49,22 @@ impl Kernel {
         matches!(self, Self::Variogram(model, range) if model != Variogram::Linear && range < ENDLESS_RANGE)
     }
 
+    /// Whether a polynomial follows the kernel across a square, all of which lies between two squared distances.
+    #[inline(always)]
+    pub fn is_smooth_across(self, side: f64, [nearest, farthest]: [f64; 2]) -> bool {
+        match self {
+            // Its weights are huge and cancel, so only all of them or none may be approximated.
+            Self::Variogram(Variogram::Gaussian, range) => range > 4.0 * side || nearest > 12.0 * range * range,
+            Self::Variogram(Variogram::Spherical, range) if (nearest..farthest).contains(&(range * range)) => false,
+            _ => nearest > side * side,
+        }
+    }
+
     /// The noise that hides whatever the surface does within a distance.
     pub fn blurring_noise(self, distance: f64) -> f64 {
         match self {
             Self::ThinPlate => 0.1 * distance * distance,
+            Self::Variogram(Variogram::Gaussian, range) => 0.25 * Variogram::Gaussian.rise(distance / range),
             Self::Variogram(model, range) => 4.0 * model.rise(distance / range),
         }
     }

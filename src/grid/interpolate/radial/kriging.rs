@@ -45,6 +45,7 @@ impl Variogram {
 ///
 /// Up to 1,000 samples, the result is that of PyKrige's `OrdinaryKriging` on [grid coordinates](crate::grid), with
 /// the same `range`, `sill` and `nugget`. More are solved in overlapping neighbourhoods, which come close to that.
+/// There, three or more samples that crowd into less than a cell count as one.
 ///
 /// ```
 /// use isopleth::grid::interpolate::{Interpolator, Kriging, Samples, Variogram};

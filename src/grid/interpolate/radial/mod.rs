@@ -5,6 +5,7 @@
 //! a summary of the samples around, coarser with distance, so that it differs little from its neighbours.
 
 mod cholesky;
+mod evaluate;
 mod kernel;
 mod kriging;
 mod neighbourhood;
@@ -12,6 +13,7 @@ mod patches;
 mod points;
 mod surface;
 mod thin_plate;
+mod thinning;
 mod tree;
 mod variogram;
 
@@ -20,8 +22,9 @@ pub use thin_plate::ThinPlate;
 
 use super::site::Bounds;
 use crate::parallel;
+use evaluate::BLOCK;
 use points::Point;
-use surface::{Surface, System, Trend};
+use surface::{System, Trend};
 use tree::Tree;
 
 /// The most points that are solved as one system.
@@ -32,9 +35,8 @@ const POINTS_FOR_MEAN: usize = 400;
 /// Writes the surface through the points to one cell or more.
 fn fill(mut system: System, mut tree: Tree, cells: &mut [f64], width: usize) {
     let grid = Bounds { x: [0.0, width as f64], y: [0.0, (cells.len() / width) as f64] };
-    if tree.points().len() > MOST_AT_ONCE && system.noise > 0.0 {
-        // Noise spreads a sample's influence beyond any patch, unless those that it blurs together become one.
-        tree = Tree::new(tree.pooled(|size, count| system.noise >= count * system.kernel.blurring_noise(size)));
+    if tree.points().len() > MOST_AT_ONCE {
+        tree = thinning::thin(system, tree);
     }
     if tree.points().len() <= MOST_AT_ONCE {
         return fill_at_once(system, tree.points(), &grid, cells, width);
@@ -48,9 +50,8 @@ fn fill(mut system: System, mut tree: Tree, cells: &mut [f64], width: usize) {
 }
 
 fn fill_at_once(system: System, points: &[Point], grid: &Bounds, cells: &mut [f64], width: usize) {
-    const ROWS: usize = 8;
-    let surface: Surface = system.solve(points, grid);
-    parallel::for_each_chunk(cells, ROWS * width, cells.len().saturating_mul(points.len()), |band, cells| {
-        surface.evaluate(0..width, band * ROWS, cells);
+    let surface = system.solve(points, grid);
+    parallel::for_each_chunk(cells, BLOCK * width, cells.len().saturating_mul(points.len()), |band, cells| {
+        surface.evaluate(0..width, band * BLOCK, cells);
     });
 }

@@ -9,19 +9,15 @@ use super::points::Point;
 use super::tree::{Group, Tree, contains, longer_side, meet};
 use crate::grid::interpolate::site::{Bounds, greater};
 
-/// All points within `support`, and about `context` more for the surroundings, or several times that beside a gap.
-pub(super) fn around(tree: &Tree, support: &Bounds, context: usize, noisy: bool) -> Vec<Point> {
-    let side = longer_side(support);
-    let (reach, doublings) = reach(tree, support);
-    let widen = |[low, high]: [f64; 2]| [low - 2.0 * reach, high + 2.0 * reach];
-    let window = Bounds { x: widen(support.x), y: widen(support.y) };
-    let looks = |bounds: &Bounds| {
-        let distance = gap(bounds, support) + side * 0.1;
-        meet(bounds, &window).then(|| longer_side(bounds) / (distance * (distance + reach)))
-    };
+/// Points that are added for each doubling of the way across a gap, and the most doublings that count.
+const PER_DOUBLING: usize = 10;
+const MOST_DOUBLINGS: usize = 4;
+/// Beside a gap, the slope of its far side matters too, so a patch sees this many times as far.
+const GAP_SIGHT: f64 = 5.0;
 
-    let mut points = Vec::with_capacity(4 * context);
-    let mut summary = Summary::new(tree);
+/// All points within `support`, and enough for the surroundings to make about `total`, or more beside a gap.
+pub(super) fn around(tree: &Tree, support: &Bounds, total: usize) -> Vec<Point> {
+    let (mut points, mut outside) = (Vec::with_capacity(2 * total), Vec::with_capacity(total));
     let mut waiting = vec![tree.root()];
     while let Some(group) = waiting.pop() {
         let bounds = tree.bounds(group);
@@ -30,12 +26,31 @@ pub(super) fn around(tree: &Tree, support: &Bounds, context: usize, noisy: bool)
         } else if meet(support, &bounds) {
             waiting.extend(tree.halves(group));
         } else {
-            summary.add(group, looks);
+            outside.push(group);
         }
     }
-    summary.refine(context + 16 * doublings.min(6), looks);
-    points.extend(summary.into_points(noisy));
+
+    let (reach, doublings) = reach(tree, support);
+    let in_gap = doublings > 0 || points.len() < total / 4;
+    let window = widened(support, if in_gap { GAP_SIGHT * reach } else { reach });
+    let least_distance = longer_side(support) / 10.0;
+    let looks = |bounds: &Bounds| {
+        meet(bounds, &window).then(|| {
+            let distance = gap(bounds, support) + least_distance;
+            longer_side(bounds) / (distance * (distance + 2.0 * reach))
+        })
+    };
+    let mut summary = Summary::new(tree);
+    outside.into_iter().for_each(|group| summary.add(group, looks));
+    let spare = total.saturating_sub(points.len()).max(total / 3);
+    summary.refine(spare + PER_DOUBLING * doublings.min(MOST_DOUBLINGS), looks);
+    points.extend(summary.into_groups().map(|group| tree.facing(group, support.centre())));
     points
+}
+
+/// Whether there is a point close to each corner of an area.
+pub(super) fn is_surrounded(tree: &Tree, area: &Bounds) -> bool {
+    reach(tree, area).1 == 0
 }
 
 /// Up to `count` points that are spread evenly over all.
@@ -44,19 +59,18 @@ pub(super) fn overview(tree: &Tree, count: usize) -> Vec<Point> {
     let mut summary = Summary::new(tree);
     summary.add(tree.root(), looks);
     summary.refine(count, looks);
-    summary.into_points(true).collect()
+    summary.into_groups().map(|group| tree.mean(group)).collect()
 }
 
 /// How far beyond an area one must go to find a point off each corner, and how often the first guess was doubled.
 fn reach(tree: &Tree, area: &Bounds) -> (f64, usize) {
     let all = tree.bounds(tree.root());
-    let (mut reach, mut doublings) = (longer_side(area) / 4.0, 0);
+    let (mut reach, mut doublings) = (longer_side(area) / 2.0, 0);
     for (right, below) in [(false, false), (false, true), (true, false), (true, true)] {
         loop {
             let beyond = |[low, high]: [f64; 2], after| if after { [high, high + reach] } else { [low - reach, low] };
-            let widen = |[low, high]: [f64; 2]| [low - reach, high + reach];
             if tree.holds_more_than(0, &Bounds { x: beyond(area.x, right), y: beyond(area.y, below) })
-                || contains(&Bounds { x: widen(area.x), y: widen(area.y) }, &all)
+                || contains(&widened(area, reach), &all)
             {
                 break;
             }
@@ -64,6 +78,10 @@ fn reach(tree: &Tree, area: &Bounds) -> (f64, usize) {
         }
     }
     (reach, doublings)
+}
+
+fn widened(area: &Bounds, by: f64) -> Bounds {
+    Bounds { x: [area.x[0] - by, area.x[1] + by], y: [area.y[0] - by, area.y[1] + by] }
 }
 
 fn gap(a: &Bounds, b: &Bounds) -> f64 {
@@ -102,21 +120,7 @@ impl<'a> Summary<'a> {
         }
     }
 
-    fn into_points(self, means: bool) -> impl Iterator<Item = Point> {
-        let tree = self.tree;
-        self.singles.into_iter().chain(self.groups.into_iter().map(|(_, group)| group)).map(move |mut group| {
-            let mean = tree.mean(group);
-            while !means && !group.is_single() {
-                let [a, b] = tree.halves(group);
-                group = if tree.bounds(a).squared_distance(mean.x, mean.y)
-                    <= tree.bounds(b).squared_distance(mean.x, mean.y)
-                {
-                    a
-                } else {
-                    b
-                };
-            }
-            tree.mean(group)
-        })
+    fn into_groups(self) -> impl Iterator<Item = Group> {
+        self.singles.into_iter().chain(self.groups.into_iter().map(|(_, group)| group))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::evaluate::BLOCK;
 use super::neighbourhood;
 use super::surface::{Surface, System};
 use super::tree::Tree;
@@ -11,20 +12,26 @@ use crate::parallel;
 
 /// Patches that are solved before they are drawn and forgotten.
 const BATCH: usize = 512;
-const BAND_ROWS: usize = 16;
+/// How far a weight reaches beyond its tile, in sides of the tile. Patches differ most in gaps, so there they blend widely.
+const MARGIN: f64 = 0.25;
+const GAP_MARGIN: f64 = 1.0;
+/// Tiles narrower than this many cells lie too close to points to need the wide margin.
+const GAP_TILE: f64 = 20.0;
 
 /// The numbers of points in a patch.
 #[derive(Clone, Copy)]
 struct Budget {
+    /// The most under its weight.
     within: usize,
-    context: usize,
+    /// With those that stand for its surroundings.
+    total: usize,
 }
 
 impl Budget {
     /// Fewer points leave time for larger patches.
     fn for_points(count: usize) -> Self {
         let scale = (50_000.0 / count as f64).sqrt().clamp(1.0, 2.5);
-        Self { within: (64.0 * scale) as usize, context: (40.0 * scale) as usize }
+        Self { within: (48.0 * scale) as usize, total: (64.0 * scale) as usize }
     }
 }
 
@@ -39,8 +46,8 @@ struct Patch {
 
 impl Patch {
     /// None if no cell needs it.
-    fn new(tile: Bounds, width: usize, height: usize) -> Option<Self> {
-        let widen = |[low, high]: [f64; 2]| [low - 0.25 * (high - low), high + 0.25 * (high - low)];
+    fn new(tile: Bounds, margin: f64, width: usize, height: usize) -> Option<Self> {
+        let widen = |[low, high]: [f64; 2]| [low - margin * (high - low), high + margin * (high - low)];
         let support = Bounds { x: widen(tile.x), y: widen(tile.y) };
         let cells = |[low, high]: [f64; 2], count: usize| (low + 0.5) as usize..((high + 0.5) as usize).min(count);
         let (columns, rows) = (cells(support.x, width), cells(support.y, height));
@@ -69,7 +76,7 @@ impl Patch {
     }
 }
 
-/// Rises smoothly from 0 at the edge of the support, through ½ at that of the tile, to 1.
+/// Rises smoothly from 0 at the edge of the support, through ½ at that of the tile.
 fn weight(tile: [f64; 2], support: [f64; 2], cell: usize) -> f64 {
     let inside = (centre(cell) - support[0]).min(support[1] - centre(cell));
     let t = (inside / (2.0 * (tile[0] - support[0]))).clamp(0.0, 1.0);
@@ -91,13 +98,13 @@ pub(super) fn fill(system: System, tree: &Tree, cells: &mut [f64], width: usize)
     let mut weights = vec![0.0; cells.len()];
     for batch in patches.chunks(BATCH) {
         let surfaces = parallel::map(batch, batch.len() * 20_000, |patch| {
-            let points = neighbourhood::around(tree, &patch.support, budget.context, system.noise > 0.0);
+            let points = neighbourhood::around(tree, &patch.support, budget.total);
             system.solve(&points, &patch.support)
         });
         let area: usize = batch.iter().map(|patch| patch.columns.len() * patch.rows.len()).sum();
-        let bands = cells.chunks_mut(BAND_ROWS * width).zip(weights.chunks_mut(BAND_ROWS * width)).enumerate();
+        let bands = cells.chunks_mut(BLOCK * width).zip(weights.chunks_mut(BLOCK * width)).enumerate();
         parallel::map(bands, area.saturating_mul(budget.within), |(index, (sums, weights))| {
-            let rows = index * BAND_ROWS..index * BAND_ROWS + sums.len() / width;
+            let rows = index * BLOCK..index * BLOCK + sums.len() / width;
             let (mut band, mut values) = (Band { sums, weights, width, rows }, Vec::new());
             batch.iter().zip(&surfaces).for_each(|(patch, surface)| patch.add(surface, &mut band, &mut values));
         });
@@ -111,9 +118,7 @@ fn cover(tree: &Tree, most: usize, width: usize, height: usize) -> Vec<Patch> {
     let (mut patches, mut tiles) = (Vec::new(), vec![Bounds { x: side, y: side }]);
     while !tiles.is_empty() {
         let work = tiles.len() * 2000;
-        let tested = parallel::map(std::mem::take(&mut tiles), work, |tile| {
-            Patch::new(tile, width, height).map(|patch| (tree.holds_more_than(most, &patch.support), patch))
-        });
+        let tested = parallel::map(std::mem::take(&mut tiles), work, |tile| try_tile(tree, most, tile, width, height));
         for (crowded, patch) in tested.into_iter().flatten() {
             let (Bounds { x, y }, (middle_x, middle_y)) = (patch.tile, patch.tile.centre());
             if !crowded {
@@ -126,4 +131,17 @@ fn cover(tree: &Tree, most: usize, width: usize, height: usize) -> Vec<Patch> {
         }
     }
     patches
+}
+
+/// Whether a tile must be halved, and its patch.
+fn try_tile(tree: &Tree, most: usize, tile: Bounds, width: usize, height: usize) -> Option<(bool, Patch)> {
+    let narrow = Patch::new(tile, MARGIN, width, height)?;
+    let crowded = tree.holds_more_than(most, &narrow.support);
+    let among_points =
+        || tree.holds_more_than(most / 4, &narrow.support) && neighbourhood::is_surrounded(tree, &narrow.support);
+    if crowded || tile.x[1] - tile.x[0] < GAP_TILE || among_points() {
+        return Some((crowded, narrow));
+    }
+    let wide = Patch::new(tile, GAP_MARGIN, width, height)?;
+    Some((tree.holds_more_than(2 * most, &wide.support), wide))
 }

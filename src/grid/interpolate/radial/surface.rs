@@ -3,16 +3,12 @@
 //! The weights must cancel on every trend. So a few points serve as anchors, which fix the trend and balance the
 //! weights of the rest. The system that is left is positive definite (Beatson, Light and Billings, 2000).
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f64x8};
 
-use super::Variogram;
 use super::cholesky::Equations;
 use super::kernel::{Kernel, LANES, Lanes};
 use super::points::Point;
-use crate::grid::interpolate::centre;
 use crate::grid::interpolate::site::Bounds;
 
 /// Points within this many cells of a line tell nothing of the slope across it.
@@ -38,14 +34,14 @@ pub(super) struct System {
 
 /// A linear function of the offset from a surface's origin.
 #[derive(Clone, Copy, Default)]
-struct Plane {
+pub(super) struct Plane {
     level: f64,
     slope: [f64; 2],
 }
 
 impl Plane {
     #[inline(always)]
-    fn at<S: Simd>(&self, x: f64x8<S>, y: f64x8<S>) -> f64x8<S> {
+    pub fn at<S: Simd>(&self, x: f64x8<S>, y: f64x8<S>) -> f64x8<S> {
         x * self.slope[0] + y * self.slope[1] + self.level
     }
 
@@ -63,16 +59,25 @@ struct Anchor {
 
 /// A solved system.
 pub(super) struct Surface {
-    kernel: Kernel,
-    origin: [f64; 2],
-    trend: Plane,
+    pub kernel: Kernel,
+    pub origin: [f64; 2],
+    pub trend: Plane,
     /// Offsets from the origin, and weights.
-    terms: Vec<[f64; 3]>,
+    pub terms: Vec<[f64; 3]>,
 }
 
 impl System {
     /// Takes one point or more. Rounding errors are least within `focus`.
     pub fn solve(self, points: &[Point], focus: &Bounds) -> Surface {
+        self.solve_equations(points, focus).0
+    }
+
+    /// The two terms of the likelihood of the differences between the points' values.
+    pub fn energy_and_log_determinant(self, points: &[Point]) -> [f64; 2] {
+        self.solve_equations(points, &Bounds::default()).1.energy_and_log_determinant()
+    }
+
+    fn solve_equations(self, points: &[Point], focus: &Bounds) -> (Surface, Equations) {
         let (x, y) = focus.centre();
         let first = best(points, |point| -point.squared_distance(x, y));
         let Point { x, y, .. } = points[first];
@@ -87,12 +92,12 @@ impl System {
                 take_plane_anchors(&mut others, first, (focus.x[1] - focus.x[0]).max(focus.y[1] - focus.y[0]))
             }
         };
-        let (trend, terms) = dispatch!(Level::new(), simd => self.solve_with(simd, &anchors, &others));
-        Surface { kernel: self.kernel, origin: [x, y], trend, terms }
+        let (trend, terms, equations) = dispatch!(Level::new(), simd => self.solve_with(simd, &anchors, &others));
+        (Surface { kernel: self.kernel, origin: [x, y], trend, terms }, equations)
     }
 
     #[inline(always)]
-    fn solve_with<S: Simd>(self, simd: S, anchors: &[Anchor], others: &[Point]) -> (Plane, Vec<[f64; 3]>) {
+    fn solve_with<S: Simd>(self, simd: S, anchors: &[Anchor], others: &[Point]) -> (Plane, Vec<[f64; 3]>, Equations) {
         let load = |lanes: &Lanes| f64x8::simd_from(simd, *lanes);
         let size = others.len();
         let blank = vec![[0.0; LANES]; (size + 1).div_ceil(LANES)];
@@ -126,13 +131,13 @@ impl System {
         let mut equations = Equations::new(size);
         for (index, point) in others.iter().enumerate() {
             let (row, start) = (equations.row(index), index / LANES);
-            for ((entries, x), y) in row.iter_mut().zip(&xs).zip(&ys).skip(start) {
+            for ((entries, x), y) in row[start..].iter_mut().zip(&xs[start..]).zip(&ys[start..]) {
                 *entries = (self.kernel.at(squared_distances(load(x), load(y), point.x, point.y)) + sill).into();
             }
             let mut residual = point.value - mean;
             for ((anchor, shares), links) in anchors.iter().zip(&shares).zip(&links) {
                 let (share, link) = (shares.as_flattened()[index], links.as_flattened()[index]);
-                for ((entries, shares), links) in row.iter_mut().zip(shares).zip(links).skip(start) {
+                for ((entries, shares), links) in row[start..].iter_mut().zip(&shares[start..]).zip(&links[start..]) {
                     *entries = (load(entries) - (load(links) * share + load(shares) * link)).into();
                 }
                 residual -= share * (anchor.point.value - mean);
@@ -151,10 +156,8 @@ impl System {
             trend.add(&anchor.share, anchor.point.value - mean - weighted(&links[a]) - from_anchors / 2.0);
         }
         let points = others.iter().chain(anchors.iter().map(|anchor| &anchor.point));
-        (
-            trend,
-            points.zip(weights.iter().chain(&balances)).map(|(point, &weight)| [point.x, point.y, weight]).collect(),
-        )
+        let terms = points.zip(weights.iter().chain(&balances)).map(|(point, &weight)| [point.x, point.y, weight]);
+        (trend, terms.collect(), equations)
     }
 }
 
@@ -193,7 +196,7 @@ fn best(points: &[Point], score: impl Fn(&Point) -> f64) -> usize {
 }
 
 #[inline(always)]
-fn squared_distances<S: Simd>(xs: f64x8<S>, ys: f64x8<S>, x: f64, y: f64) -> f64x8<S> {
+pub(super) fn squared_distances<S: Simd>(xs: f64x8<S>, ys: f64x8<S>, x: f64, y: f64) -> f64x8<S> {
     (xs - x) * (xs - x) + (ys - y) * (ys - y)
 }
 
@@ -201,43 +204,5 @@ impl Surface {
     /// The value far from all points, for a constant trend and a kernel that levels off.
     pub fn mean(&self) -> f64 {
         self.trend.level
-    }
-
-    /// Writes the values at the centres of these columns, row after row.
-    pub fn evaluate(&self, columns: Range<usize>, first_row: usize, cells: &mut [f64]) {
-        dispatch!(Level::new(), simd => self.evaluate_with(simd, columns, first_row, cells));
-    }
-
-    #[inline(always)]
-    fn evaluate_with<S: Simd>(&self, simd: S, columns: Range<usize>, mut row: usize, cells: &mut [f64]) {
-        let mut column = columns.start;
-        for cells in cells.chunks_mut(LANES) {
-            let [mut xs, mut ys] = [[0.0; LANES]; 2];
-            for (x, y) in xs.iter_mut().zip(&mut ys) {
-                (*x, *y) = (centre(column), centre(row));
-                (column, row) = if column + 1 < columns.end { (column + 1, row) } else { (columns.start, row + 1) };
-            }
-            let (x, y) = (f64x8::simd_from(simd, xs) - self.origin[0], f64x8::simd_from(simd, ys) - self.origin[1]);
-            // Naming each kernel keeps the choice out of the inner loop.
-            let sum = match self.kernel {
-                Kernel::ThinPlate => self.sum(Kernel::ThinPlate, x, y),
-                Kernel::Variogram(model, range) => match model {
-                    Variogram::Spherical => self.sum(Kernel::Variogram(Variogram::Spherical, range), x, y),
-                    Variogram::Exponential => self.sum(Kernel::Variogram(Variogram::Exponential, range), x, y),
-                    Variogram::Gaussian => self.sum(Kernel::Variogram(Variogram::Gaussian, range), x, y),
-                    Variogram::Linear => self.sum(Kernel::Variogram(Variogram::Linear, range), x, y),
-                },
-            };
-            cells.copy_from_slice(&Lanes::from(sum + self.trend.at(x, y))[..cells.len()]);
-        }
-    }
-
-    #[inline(always)]
-    fn sum<S: Simd>(&self, kernel: Kernel, xs: f64x8<S>, ys: f64x8<S>) -> f64x8<S> {
-        let mut sum = f64x8::splat(xs.simd, 0.0);
-        for &[x, y, weight] in &self.terms {
-            sum += kernel.at(squared_distances(xs, ys, x, y)) * weight;
-        }
-        sum
     }
 }

@@ -19,7 +19,7 @@ const MOST_SMOOTHING: f64 = 1e100;
 ///
 /// Up to 1,000 samples, the result is that of SciPy's `RBFInterpolator` with `kernel="thin_plate_spline"` on
 /// [grid coordinates](crate::grid). More are solved in overlapping neighbourhoods, which come close to that and
-/// still pass through every sample.
+/// still pass through the samples. Of three or more that crowd into less than a cell, only the most central is used.
 ///
 /// ```
 /// use isopleth::grid::interpolate::{Interpolator, Samples, ThinPlate};

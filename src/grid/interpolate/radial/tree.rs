@@ -92,18 +92,28 @@ impl Tree {
         if count >= enough { count } else { count + self.count(second, area, enough - count) }
     }
 
-    /// The means of the largest groups that pass a test of their size and their number of samples.
-    pub fn pooled(&self, pool: impl Fn(f64, f64) -> bool) -> Vec<Point> {
-        let (mut points, mut waiting) = (Vec::new(), vec![self.root()]);
-        while let Some(group) = waiting.pop() {
-            let mean = self.mean(group);
-            if group.is_single() || pool(longer_side(&self.bounds(group)), mean.count) {
-                points.push(mean);
-            } else {
+    /// The largest groups that are single, or pass a test of their size and their number of samples.
+    pub fn largest_groups(&self, passes: impl Fn(f64, f64) -> bool) -> impl Iterator<Item = Group> {
+        let mut waiting = vec![self.root()];
+        std::iter::from_fn(move || {
+            loop {
+                let group = waiting.pop()?;
+                if group.is_single() || passes(longer_side(&self.bounds(group)), self.mean(group).count) {
+                    return Some(group);
+                }
                 waiting.extend(self.halves(group));
             }
+        })
+    }
+
+    /// A member on the side of the group that faces a place.
+    pub fn facing(&self, mut group: Group, (x, y): (f64, f64)) -> Point {
+        while !group.is_single() {
+            let halves = self.halves(group);
+            let distance = |half: usize| self.bounds(halves[half]).squared_distance(x, y);
+            group = halves[usize::from(distance(1) < distance(0))];
         }
-        points
+        self.points[group.start as usize]
     }
 }
 

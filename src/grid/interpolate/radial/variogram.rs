@@ -1,15 +1,17 @@
 //! Fits a variogram to the differences between samples.
 //!
 //! Kriging depends most on the variogram at short distances. So pairs are binned by the logarithm of their distance,
-//! each well-filled bin counts alike, and misfit is relative.
+//! each well-filled bin counts alike, and misfit is relative. The gaussian model also depends on a nugget far too small
+//! for bins to show, so it is judged by the likelihood of whole blocks of samples.
 
 use std::collections::BTreeMap;
 
 use super::kernel::Kernel;
 use super::points::{Point, Unit};
 use super::surface::{System, Trend};
-use super::tree::{Tree, longer_side};
+use super::tree::Tree;
 use super::{Kriging, Variogram};
+use crate::parallel;
 
 /// About as many pairs as are compared.
 const PAIRS: usize = 100_000;
@@ -17,7 +19,10 @@ const PAIRS: usize = 100_000;
 const FEW_PAIRS: f64 = 50.0;
 /// The least noise of the gaussian model, without which its equations cannot be told apart.
 const GAUSSIAN_NOISE: f64 = 1e-11;
+/// The least share of the sill that is tried as a nugget.
 const LEAST_SHARE: f64 = 1e-9;
+const BLOCK_POINTS: usize = 63;
+const MOST_BLOCKS: usize = 8;
 
 /// The parameters of a variogram, with the sill in squares of the values' [`Unit`].
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +38,25 @@ impl Fit {
         let least = if model == Variogram::Gaussian { GAUSSIAN_NOISE } else { 0.0 };
         let noise = (self.nugget_share / (1.0 - self.nugget_share)).clamp(least, 1e30);
         System { kernel: Kernel::Variogram(model, self.range.clamp(1e-30, 1e70)), trend: Trend::Constant, noise }
+    }
+
+    /// The sill that suits the lags best, and the mean logarithm of the variances that a sill of 1 predicts.
+    fn against_lags(self, model: Variogram, lags: &[Lag]) -> [f64; 2] {
+        lags.iter().fold([0.0; 2], |[sill, log], lag| {
+            let rise = model.rise(lag.distance / self.range);
+            let variance = (self.nugget_share + (1.0 - self.nugget_share) * rise).clamp(1e-100, 1e100);
+            [sill + lag.weight * lag.semivariance / variance, log + lag.weight * libm::log(variance)]
+        })
+    }
+
+    /// The same for blocks, where each value is predicted from those before it.
+    fn against_blocks(self, model: Variogram, blocks: &[Vec<Point>]) -> [f64; 2] {
+        let system = self.system(model);
+        let differences = blocks.iter().map(|block| block.len() - 1).sum::<usize>() as f64;
+        let terms = blocks.iter().map(|block| system.energy_and_log_determinant(block));
+        let [energy, log] = terms.fold([0.0; 2], |sums, terms| [sums[0] + terms[0], sums[1] + terms[1]]);
+        // The system's own sill is 1 plus its noise.
+        [energy / differences * (1.0 + system.noise), log / differences - libm::log1p(system.noise)]
     }
 }
 
@@ -60,29 +84,41 @@ pub(super) fn fit(given: &Kriging, tree: &Tree, unit: Unit) -> Fit {
     let ranges = range.map_or([2.0 * shortest, 4.0 * longest], |range| [range; 2]);
     let shares = share.map_or([LEAST_SHARE, 0.999], |share| [share; 2]);
 
+    let blocks = (given.model == Variogram::Gaussian && tree.points().len() > 1).then(|| blocks(tree.points()));
+    let may_vanish = given.nugget.is_none() && given.model != Variogram::Gaussian;
     let judge = |range: f64, share: f64| {
-        let nugget_share = if given.nugget.is_none() && share <= LEAST_SHARE * 2.0 { 0.0 } else { share };
-        let shape = |lag: &Lag| {
-            (nugget_share + (1.0 - nugget_share) * given.model.rise(lag.distance / range)).clamp(1e-100, 1e100)
+        let nugget_share = if may_vanish && share <= LEAST_SHARE * 2.0 { 0.0 } else { share };
+        let shape = Fit { range, sill: 1.0, nugget_share };
+        let [best_sill, log_spread] = match &blocks {
+            Some(blocks) => shape.against_blocks(given.model, blocks),
+            None => shape.against_lags(given.model, &lags),
         };
-        let mean = |term: &dyn Fn(&Lag) -> f64| lags.iter().map(|lag| lag.weight * term(lag)).sum::<f64>();
-        let best_sill = mean(&|lag| lag.semivariance / shape(lag));
         let sill = match (given.sill, given.nugget) {
             (Some(sill), _) => scaled(sill),
             (_, Some(nugget)) if nugget > 0.0 => scaled(nugget) / nugget_share,
-            _ => best_sill,
+            _ => best_sill.max(1e-100),
         };
-        // The deviance of squared normal differences, up to a constant.
-        (best_sill / sill + mean(&|lag| libm::log(sill * shape(lag))), Fit { range, sill, nugget_share })
+        // The deviance of normal differences, up to a constant.
+        (best_sill / sill + libm::log(sill) + log_spread, Fit { sill, ..shape })
     };
-    minimise([ranges, shares], judge)
+    match blocks {
+        Some(_) => minimise([ranges, shares], &[4, 2, 2, 2], 50_000, judge),
+        None => minimise([ranges, shares], &[12, 3, 3, 3], 500, judge),
+    }
+}
+
+/// A few runs of neighbouring points, and one that is spread over all.
+fn blocks(points: &[Point]) -> Vec<Vec<Point>> {
+    let runs = points.chunks(BLOCK_POINTS).step_by(points.len().div_ceil(BLOCK_POINTS * MOST_BLOCKS));
+    let spread = points.iter().step_by(points.len().div_ceil(BLOCK_POINTS)).copied().collect();
+    runs.map(<[Point]>::to_vec).chain([spread]).collect()
 }
 
 /// Searches a lattice of logarithms between two pairs of limits, then ever finer ones around its best place.
-fn minimise(limits: [[f64; 2]; 2], judge: impl Fn(f64, f64) -> (f64, Fit)) -> Fit {
+fn minimise(limits: [[f64; 2]; 2], rounds: &[i32], work: usize, judge: impl Fn(f64, f64) -> (f64, Fit) + Sync) -> Fit {
     let mut best = judge(limits[0][1], limits[1][0]);
     let (mut place, mut reach) = ([0.5; 2], 0.5);
-    for steps in [12, 3, 3, 3] {
+    for &steps in rounds {
         let [ranges, shares] = [0, 1].map(|axis| {
             let [low, high] = limits[axis];
             if low == high {
@@ -94,12 +130,11 @@ fn minimise(limits: [[f64; 2]; 2], judge: impl Fn(f64, f64) -> (f64, Fit)) -> Fi
                 .map(|part| (part, low * libm::pow(high / low, part)))
                 .collect()
         });
-        for &(across, range) in &ranges {
-            for &(down, share) in &shares {
-                let next = judge(range, share);
-                if next.0 <= best.0 + 1e-12 {
-                    (best, place) = (next, [across, down]);
-                }
+        let lattice = ranges.iter().flat_map(|&range| shares.iter().map(move |&share| (range, share)));
+        let work = work * ranges.len() * shares.len();
+        for (next, at) in parallel::map(lattice, work, |(range, share)| (judge(range.1, share.1), [range.0, share.0])) {
+            if next.0 <= best.0 {
+                (best, place) = (next, at);
             }
         }
         reach /= f64::from(steps);
@@ -125,7 +160,7 @@ fn lags(tree: &Tree) -> Vec<Lag> {
     };
     let mut lags: Vec<Lag> = bins.into_values().map(lag).collect();
     // The longest distances join only the rims of the samples.
-    let limit = longer_side(&tree.bounds(tree.root())) * 0.6;
+    let limit = 0.6 * extent(tree.points());
     lags.truncate(lags.partition_point(|lag| lag.distance <= limit).max(3));
     if lags.is_empty() {
         lags.push(lag([1.0, 1.0, 0.0]));
@@ -133,6 +168,17 @@ fn lags(tree: &Tree) -> Vec<Lag> {
     let total: f64 = lags.iter().map(|lag| lag.weight).sum();
     lags.iter_mut().for_each(|lag| lag.weight /= total);
     lags
+}
+
+/// The longer side of the points' bounds, without a few strays.
+fn extent(points: &[Point]) -> f64 {
+    let spread = |coordinate: fn(&Point) -> f64| {
+        let mut places: Vec<f64> = points.iter().step_by(points.len().div_ceil(1000)).map(coordinate).collect();
+        places.sort_by(f64::total_cmp);
+        let strays = places.len() / 50;
+        places[places.len() - 1 - strays] - places[strays]
+    };
+    spread(|point| point.x).max(spread(|point| point.y))
 }
 
 /// All pairs of few points. Many are in the tree's order, so steps that grow along it find pairs at every scale.
