@@ -12,8 +12,9 @@ use crate::formula::{self, Functions};
 use crate::grid::interpolate::Interpolator;
 use crate::limits::{Limit, Limits};
 use crate::mark::{Context, Interpolators};
+use crate::plot::Sheet;
 use crate::source::{self, FileLoader, Loader};
-use crate::{output, plot, spec};
+use crate::{output, spec};
 
 /// The YAML or JSON text that describes a figure. It is checked when it is rendered.
 ///
@@ -152,10 +153,10 @@ impl Renderer {
     /// # Errors
     /// If the spec or its data is wrong, or passes a limit.
     pub fn render(&self, spec: &Spec) -> Result<Figure> {
-        let ((plotted, has_background), warnings) = self.run(spec, |base, ledger, cx| {
-            let plotted = plot::draw(base, &*self.loader, cx)?;
+        let ((plotted, has_background), warnings) = self.run(spec, |sheet, base, ledger, cx| {
+            let plotted = sheet.draw(base, &*self.loader, cx)?;
             cx.warnings.extend(if plotted.is_complete { ledger.unused() } else { Vec::new() });
-            Ok((plotted, cx.plot.style.or_default().background.peek().is_some()))
+            Ok((plotted, sheet.document.style().background.peek().is_some()))
         })?;
         Ok(Figure {
             svg: output::svg(&plotted.scene),
@@ -175,7 +176,7 @@ impl Renderer {
     pub fn export(&self, spec: &Spec, options: &ExportOptions) -> Result<Export> {
         let wanted = (options.format, options.part);
         let ((bytes, inputs), warnings) =
-            self.run(spec, |base, _, cx| plot::export(base, &*self.loader, options.mark, wanted, cx))?;
+            self.run(spec, |sheet, base, _, cx| sheet.export(base, &*self.loader, options.mark, wanted, cx))?;
         Ok(Export { bytes, warnings, inputs: inputs.into_iter().chain([spec.path.clone()]).collect() })
     }
 
@@ -183,17 +184,23 @@ impl Renderer {
     fn run<T>(
         &self,
         spec: &Spec,
-        work: impl FnOnce(&Path, &spec::Ledger, &mut Context) -> Result<T>,
+        work: impl for<'s> FnOnce(&'s Sheet<'s>, &Path, &spec::Ledger, &mut Context<'s>) -> Result<T>,
     ) -> Result<(T, Vec<Diagnostic>)> {
         let locate = |diagnostic: Diagnostic| diagnostic.resolve(&spec.path.to_string_lossy(), &spec.text);
         let formulas = formula::Context { functions: &self.functions, limits: &self.limits };
-        let (plot, ledger) = spec::parse(&spec.text, &self.params, &formulas).map_err(locate)?;
-        let projection = plot::projection(&plot).map_err(locate)?;
-        let (projection, interpolators) = (projection.as_ref(), &self.interpolators);
-        let fits_data = plot::fits_data(&plot, projection);
-        let mut cx = Context { plot: &plot, formulas, interpolators, projection, fits_data, warnings: Vec::new() };
-        let locate = |diagnostic| locate(plot.marks.blame(diagnostic));
-        let result = work(spec.path.parent().unwrap_or(Path::new("")), &ledger, &mut cx).map_err(locate)?;
+        let (document, ledger) = spec::parse(&spec.text, &self.params, &formulas).map_err(locate)?;
+        let sheet = Sheet::new(&document).map_err(locate)?;
+        let mut cx = Context {
+            data: document.data(),
+            plot: &document.plots[0],
+            formulas,
+            interpolators: &self.interpolators,
+            projection: None,
+            fits_data: false,
+            warnings: Vec::new(),
+        };
+        let locate = |diagnostic: Diagnostic| locate(diagnostic.at(document.span));
+        let result = work(&sheet, spec.path.parent().unwrap_or(Path::new("")), &ledger, &mut cx).map_err(locate)?;
         let mut warnings = Vec::new();
         for warning in cx.warnings.into_iter().map(locate) {
             if !warnings.contains(&warning) {

@@ -48,17 +48,17 @@ use crate::projection;
 use crate::scene::{Dim, Node, Point, Property, Sides};
 use crate::shape::LabelRoom;
 use crate::source::Region;
-use crate::spec::{FacetMode, MarkKind, MarkSpec, PlotSpec, ScaleName, ScaleType, Switch};
+pub(crate) use crate::spec::FONT_SIZE;
+use crate::spec::{FacetMode, MarkKind, MarkSpec, NamedData, PlotSpec, ScaleName, ScaleType, Switch};
 use crate::table::{Table, Value};
 use bind::Binder;
 
 /// Half a pixel, which puts a line of width 1 on whole pixels.
 pub(crate) const CRISP: f64 = 0.5;
-/// The size of text that Plot's lengths go with.
-pub(crate) const FONT_SIZE: f64 = 10.0;
 
-/// What all marks of a plot work with.
+/// What all marks work with. There is one for a document, which is turned to each of its plots in turn.
 pub(crate) struct Context<'s> {
+    pub data: &'s NamedData,
     pub plot: &'s PlotSpec,
     pub formulas: formula::Context<'s>,
     pub interpolators: &'s Interpolators,
@@ -81,7 +81,7 @@ impl Context<'_> {
 
     /// The size of tick labels.
     pub fn font_size(&self) -> f64 {
-        self.plot.style.or_default().font_size.unwrap_or(FONT_SIZE)
+        self.plot.style.or_default().font_size()
     }
 }
 

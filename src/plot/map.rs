@@ -10,7 +10,7 @@ use crate::mark::{Canvas, Clip, Context, Layer, Reference};
 use crate::projection::{self, Projection, Settings};
 use crate::scene::{Rect, Sides};
 use crate::source::Region;
-use crate::spec::{ClipTo, DataSpec, MapDomain, PlotSpec, ProjectionOptions, Setting};
+use crate::spec::{ClipTo, DataSpec, MapDomain, NamedData, PlotSpec, ProjectionOptions, Setting};
 use crate::table::{Coordinates, Table};
 
 /// A projection that has not been fitted to a frame yet.
@@ -21,9 +21,9 @@ pub(super) struct Map<'s> {
     insets: Sides,
 }
 
-pub(crate) fn settings(plot: &PlotSpec) -> Result<Option<Settings>> {
+pub(super) fn settings(plot: &PlotSpec, named: &NamedData) -> Result<Option<Settings>> {
     let Some(options) = plot.projection.get() else {
-        return Ok(is_implied(plot).then(|| Settings::new(projection::Kind::Equirectangular)));
+        return Ok(is_implied(plot, named).then(|| Settings::new(projection::Kind::Equirectangular)));
     };
     let nameless = || Diagnostic::error("the projection needs a `type`").with_hint("such as `type: equal-earth`");
     let mut settings = Settings::new(options.r#type.get().ok_or_else(|| plot.projection.blame(nameless()))?.clone());
@@ -56,20 +56,23 @@ pub(crate) fn settings(plot: &PlotSpec) -> Result<Option<Settings>> {
 }
 
 /// Built-in outlines make a plot a map, unless it asks for scales.
-fn is_implied(plot: &PlotSpec) -> bool {
-    let is_builtin = |data: &DataSpec| matches!(data, DataSpec::Source(source) if source.builtin.is_given());
-    let named = plot.data.peek().into_iter().flatten().filter_map(|(_, data)| data.peek());
-    let own = plot.marks.peek().into_iter().flatten().flat_map(|mark| {
+fn is_implied(plot: &PlotSpec, named: &NamedData) -> bool {
+    let is_source = |data: &DataSpec| matches!(data, DataSpec::Source(source) if source.builtin.is_given());
+    let is_builtin = |data: &DataSpec| match data {
+        DataSpec::Word(word) => named.iter().any(|(name, data)| name == word && data.peek().is_some_and(is_source)),
+        data => is_source(data),
+    };
+    let mut own = plot.marks.peek().into_iter().flatten().flat_map(|mark| {
         let clip = if let Some(ClipTo::Shapes(data)) = mark.common.clip.peek() { Some(data) } else { None };
         mark.common.data.peek().into_iter().chain(clip)
     });
-    !plot.projection.is_given() && !plot.x.is_given() && !plot.y.is_given() && named.chain(own).any(is_builtin)
+    !plot.projection.is_given() && !plot.x.is_given() && !plot.y.is_given() && own.any(is_builtin)
 }
 
 /// Whether the projection is fitted to the marks' data.
-pub(crate) fn fits_data(plot: &PlotSpec, settings: Option<&Settings>) -> bool {
+pub(super) fn fits_data(plot: &PlotSpec, named: &NamedData, settings: Option<&Settings>) -> bool {
     let domain = plot.projection.peek().map(|options| &options.domain);
-    is_implied(plot)
+    is_implied(plot, named)
         || domain.zip(settings).is_some_and(|(domain, settings)| match domain.peek() {
             Some(domain) => matches!(domain, MapDomain::Auto),
             None => !domain.is_null() && settings.kind.crs().is_some(),

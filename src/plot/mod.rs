@@ -5,6 +5,8 @@
 //! ```
 
 mod axes;
+mod concat;
+mod document;
 mod facets;
 mod layout;
 mod map;
@@ -12,30 +14,28 @@ mod page;
 mod scales;
 mod tables;
 
-use std::path::{Path, PathBuf};
-
-use crate::diagnostic::{Diagnostic, Result, count};
-use crate::guide;
-use crate::mark::{Canvas, Context, Drawing, ExportFormat, Layer, Palette, PerFacet, Rows, Staged};
-use crate::scene::{Dim, Node};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::mark::{Canvas, Context, Drawing, Layer, Palette, PerFacet, Rows, Staged};
+use crate::scene::{Dim, Node, Sides};
 use crate::shape::LabelBox;
-use crate::source::{Loader, Region};
+use crate::source::Region;
 use crate::spec::{FacetMode, MarkKind, MarkSpec, ScaleName};
 use axes::Axes;
+pub(crate) use document::Sheet;
 use facets::Facets;
 use layout::{Extents, Layout};
 use map::Map;
-pub(crate) use map::{fits_data, settings as projection};
-use page::Page;
 use scales::{Extent, Request};
 use tables::Tables;
 
-pub(crate) struct Plotted {
-    pub scene: Node,
-    /// The data files that went into it.
-    pub inputs: Vec<PathBuf>,
+/// A plot area, before anything is put around it.
+struct Drawn {
+    contents: Vec<Node>,
+    size: [f64; 2],
+    margins: Sides,
+    palette: Palette,
     /// Whether every mark drew something, and so came to use its options.
-    pub is_complete: bool,
+    is_complete: bool,
 }
 
 /// A plot whose positions are settled, but whose fields have not been computed.
@@ -47,48 +47,16 @@ struct Arranged<'s> {
     layout: Layout,
 }
 
-/// Draws a plot whose files are relative to `base`.
-pub(crate) fn draw(base: &Path, loader: &dyn Loader, cx: &mut Context) -> Result<Plotted> {
-    let (plot, limits, font_size) = (cx.plot, cx.formulas.limits, cx.font_size());
-    let mut tables = Tables::new(base, loader);
-    let Arranged { layers, rows, facets, axes, layout } = arrange(&mut tables, cx)?;
+/// Draws the context's plot.
+fn draw(tables: &mut Tables, cx: &mut Context) -> Result<Drawn> {
+    let Arranged { layers, rows, facets, axes, layout } = arrange(tables, cx)?;
     let drawings = place(layers, rows, &layout, &facets, cx)?;
     let palette = scales::palette(&drawings, cx)?;
-    let marks = paint(&drawings, &palette, &layout, &facets, &mut tables, cx)?;
+    let marks = paint(&drawings, &palette, &layout, &facets, tables, cx)?;
     let is_complete = marks.iter().all(Option::is_some);
     let contents =
         axes.draw(&layout, &facets, &mut cx.warnings)?.into_iter().chain(marks.into_iter().flatten()).collect();
-    let page = Page::new(plot, layout.size, layout.margins, font_size);
-    let legends = guide::legends(plot, &palette, font_size, page.room(), limits)?;
-    Ok(Plotted { scene: page.compose(contents, legends), inputs: tables.into_paths(), is_complete })
-}
-
-/// The file with the numbers behind a mark, and the data files that went into it.
-pub(crate) fn export(
-    base: &Path,
-    loader: &dyn Loader,
-    mark: Option<usize>,
-    wanted: (ExportFormat, Option<usize>),
-    cx: &mut Context,
-) -> Result<(Vec<u8>, Vec<PathBuf>)> {
-    let mut tables = Tables::new(base, loader);
-    let Arranged { layers, rows, facets, layout, .. } = arrange(&mut tables, cx)?;
-    let able: Vec<usize> = (0..layers.len()).filter(|&index| layers[index].can_export(wanted.0)).collect();
-    let index = match (mark, &able[..]) {
-        (Some(mark), _) if (1..=layers.len()).contains(&mark) => mark - 1,
-        (None, &[only]) => only,
-        (_, []) => {
-            return Err(Diagnostic::error("no mark has numbers for such a file")
-                .with_hint("a contour or density has contours and a grid, and a raster has a grid"));
-        }
-        _ => {
-            let name = |&index: &usize| format!("`--mark {}` for the {}", index + 1, layers[index].spec.name);
-            let error = Diagnostic::error(format!("the plot has {}", count(layers.len(), "mark")));
-            return Err(error.with_hint(format!("write {}", able.iter().map(name).collect::<Vec<_>>().join(", or "))));
-        }
-    };
-    let bytes = layers[index].export(wanted, &rows[index], layout.canvas(), &facets.values, cx);
-    Ok((bytes.map_err(|error| error.at(layers[index].spec.span))?, tables.into_paths()))
+    Ok(Drawn { contents, size: layout.size, margins: layout.margins, palette, is_complete })
 }
 
 fn arrange<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Arranged<'s>> {
@@ -116,8 +84,6 @@ fn arrange<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Arranged<'s>
 
 fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s>>> {
     let plot = cx.plot;
-    // Each source that no mark uses gets a warning of its own.
-    plot.data.get();
     let facet_table = tables.of(&plot.facet.or_default().data, Region::Whole, cx)?;
     let facet = plot.facet.or_default();
     if facet_table.is_none() && facet.x.or(&facet.y).is_given() {

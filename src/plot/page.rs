@@ -1,10 +1,10 @@
-//! Puts the title, legends and caption around a plot.
+//! Puts the title, legends and caption around a plot or a concatenation.
 
 use super::axes::SLACK;
 use crate::guide::Block;
 use crate::output;
-use crate::scene::{Anchor, Content, Dim, LineAnchor, Node, Paint, Property, Rect, Side, Sides};
-use crate::spec::PlotSpec;
+use crate::scene::{Anchor, Content, Dim, LineAnchor, Node, Paint, Point, Property, Rect, Side, Sides};
+use crate::spec::{Headings, PageStyle};
 use crate::text::{self, Font};
 
 /// Sizes and gaps, in ems of the tick labels.
@@ -15,95 +15,110 @@ const GAP: f64 = 1.0;
 const LINE_HEIGHT: f64 = 1.3;
 const MUTED: f64 = 0.72;
 
+/// A finished part of the figure.
+pub(super) struct Piece {
+    pub node: Node,
+    /// The room that it takes.
+    pub area: Rect,
+    /// The corner of its first plot, by which it lines up with its neighbours.
+    pub anchor: Point,
+}
+
+impl Piece {
+    pub fn new(node: Node, area: Rect) -> Self {
+        Self { node, area, anchor: [0.0; 2] }
+    }
+
+    /// The root of a scene.
+    pub fn into_figure(self) -> Node {
+        match self.node.content {
+            Content::Group(children) => {
+                Node::new(Content::Viewport { area: self.area, children }).with(self.node.style)
+            }
+            _ => self.node,
+        }
+    }
+}
+
 pub(super) struct Page<'s> {
-    spec: &'s PlotSpec,
-    size: [f64; 2],
+    headings: &'s Headings,
+    style: &'s PageStyle,
+    width: f64,
     font_size: f64,
     /// Where text and legends start, in line with the frame unless the margin is wide.
     indent: f64,
 }
 
 impl<'s> Page<'s> {
-    pub fn new(spec: &'s PlotSpec, size: [f64; 2], margins: Sides, font_size: f64) -> Self {
-        let indent = if margins[Side::Left] > size[0] / 5.0 { 0.0 } else { margins[Side::Left] };
-        Self { spec, size, font_size, indent: indent.max(GAP * font_size).round() }
+    pub fn new(headings: &'s Headings, style: &'s PageStyle, width: f64, left_margin: f64) -> Self {
+        let (indent, font_size) = (if left_margin > width / 5.0 { 0.0 } else { left_margin }, style.font_size());
+        Self { headings, style, width, font_size, indent: indent.max(GAP * font_size).round() }
     }
 
     /// The width that text and legends may take.
     pub fn room(&self) -> f64 {
-        (self.size[0] - self.indent - GAP * self.font_size).max(8.0 * self.font_size)
+        (self.width - self.indent - GAP * self.font_size).max(8.0 * self.font_size)
     }
 
-    /// The whole figure. That is the plot itself, unless there is something around it or sticking out of it.
-    pub fn compose(&self, contents: Vec<Node>, legends: Vec<Block>) -> Node {
-        let spec = self.spec;
-        let gap = (GAP * self.font_size).round();
-        let mut plot = Node::new(Content::Viewport { area: Rect::sized(self.size), children: contents });
-        plot = plot.with([Property::Class("plot".into())]).with(self.base_style());
-        let extent = enclosing(Rect::sized(self.size), &plot);
-        let title = spec.title.get().map(|title| self.paragraph(title, TITLE, true));
-        let subtitle = spec.subtitle.get().map(|subtitle| self.paragraph(subtitle, SUBTITLE, false));
-        let caption = spec.caption.get().map(|caption| self.paragraph(caption, CAPTION, false));
-        let background = spec.style.or_default().background.value().filter(|&paint| paint != Paint::None);
-        let headings: Vec<Block> = title.into_iter().chain(subtitle).collect();
-        if headings.is_empty()
-            && legends.is_empty()
-            && caption.is_none()
-            && background.is_none()
-            && extent.size() == self.size
-        {
-            return plot.with(self.description());
-        }
+    /// Whether it has nothing of its own to draw.
+    pub fn is_blank(&self) -> bool {
+        let Headings { title, subtitle, caption, .. } = self.headings;
+        [title, subtitle, caption].iter().all(|words| words.get().is_none()) && self.background().is_none()
+    }
 
+    fn background(&self) -> Option<Paint> {
+        self.style.background.value().filter(|&paint| paint != Paint::None)
+    }
+
+    /// The body with all that goes around it, over a background that is `behind` it already.
+    pub fn compose(&self, body: Piece, legends: Vec<Block>, behind: Option<Paint>) -> Piece {
+        let (words, gap, extent) = (self.headings, (GAP * self.font_size).round(), body.area);
+        let title = words.title.get().map(|title| self.paragraph(title, TITLE, true));
+        let subtitle = words.subtitle.get().map(|subtitle| self.paragraph(subtitle, SUBTITLE, false));
         let mut stack = Stack { children: Vec::new(), bottom: 0.0, right: extent.edge(Side::Right) };
-        for (index, heading) in headings.into_iter().enumerate() {
+        for (index, heading) in title.into_iter().chain(subtitle).enumerate() {
             stack.add(heading, self.indent, if index == 0 { gap } else { 0.0 });
         }
         for row in self.in_rows(legends) {
             stack.add(row, self.indent, gap);
         }
         let top = stack.bottom - extent.y + if stack.bottom > 0.0 { (gap / 2.0).round() } else { 0.0 };
-        // Marks that stray outside the plot must not run over the title.
-        stack.children.push(Node::group([plot]).clipped(extent).moved([0.0, top]));
+        stack.children.push(body.node.moved([0.0, top]));
         stack.bottom = top + extent.edge(Side::Bottom);
-        if let Some(caption) = caption {
-            stack.add(caption, self.indent, gap);
+        if let Some(caption) = words.caption.get() {
+            stack.add(self.paragraph(caption, CAPTION, false), self.indent, gap);
         }
         if stack.children.len() > 1 {
             stack.bottom += (gap / 2.0).round();
         }
-        let page = Rect::between([extent.x, 0.0], [stack.right, stack.bottom]);
-        let body = Node::group(stack.children).with(self.base_style());
-        let area = enclosing(page, &body);
-        let Content::Group(mut children) = body.content else { return body };
-        children.splice(
-            0..0,
-            background.map(|paint| {
-                Node::rect(Rect::sized(area.size())).with([Property::Fill(paint)]).moved([area.x, area.y])
-            }),
-        );
-        Node::new(Content::Viewport { area, children }).with(body.style).with(self.description())
+        let mut node = Node::group(stack.children).with(self.base_style()).with(self.description());
+        let area = enclosing(Rect::between([extent.x, 0.0], [stack.right, stack.bottom]), &node);
+        let background = self.background().filter(|&paint| Some(paint) != behind);
+        if let (Some(paint), Content::Group(children)) = (background, &mut node.content) {
+            let sheet = Node::rect(Rect::sized(area.size())).with([Property::Fill(paint)]);
+            children.insert(0, sheet.moved([area.x, area.y]));
+        }
+        Piece { node, area, anchor: [0.0, top] }
     }
 
-    fn base_style(&self) -> Vec<Property> {
-        let style = self.spec.style.or_default();
-        let family = style.font_family.get().map_or(text::FAMILY, String::as_str);
+    pub fn base_style(&self) -> Vec<Property> {
+        let family = self.style.font_family.get().map_or(text::FAMILY, String::as_str);
         let mut base = vec![
             Property::Fill(Paint::Current),
             Property::FontFamily(family.into()),
             Property::FontSize(self.font_size),
             Property::TextAnchor(Anchor::Middle),
         ];
-        base.extend(self.spec.ink().map(Property::Color));
+        base.extend(self.style.ink().map(Property::Color));
         base
     }
 
-    fn description(&self) -> impl Iterator<Item = Property> {
-        let name = self.spec.aria_label.or(&self.spec.title).get().cloned();
+    pub fn description(&self) -> impl Iterator<Item = Property> {
+        let name = self.headings.aria_label.or(&self.headings.title).get().cloned();
         let role = name.is_some().then_some(Property::Role("figure"));
         role.into_iter()
             .chain(name.map(Property::AriaLabel))
-            .chain(self.spec.aria_description.get().cloned().map(Property::AriaDescription))
+            .chain(self.headings.aria_description.get().cloned().map(Property::AriaDescription))
     }
 
     fn paragraph(&self, words: &str, ems: f64, bold: bool) -> Block {
@@ -154,7 +169,7 @@ impl Stack {
 }
 
 /// Grows an area by whole pixels until no text of the node is cut off.
-fn enclosing(area: Rect, node: &Node) -> Rect {
+pub(super) fn enclosing(area: Rect, node: &Node) -> Rect {
     let Some(reach) = output::text_bounds(node).map(|bounds| bounds.overhang(area)) else { return area };
     let growth = Sides::from_fn(|side| if reach[side] > SLACK { (reach[side] + 2.0).ceil().min(1e5) } else { 0.0 });
     let [width, height] = Dim::BOTH.map(|dim| area.size()[dim] + growth.total(dim));

@@ -40,7 +40,7 @@ impl<'a> Tables<'a> {
     }
 
     pub fn get(&mut self, data: &DataSpec, region: Region, cx: &mut Context) -> Result<Arc<Table>> {
-        let names = cx.plot.data.get().map(Vec::as_slice).unwrap_or_default();
+        let names = cx.data;
         let DataSpec::Word(word) = data else { return self.load(data, region, cx) };
         if let Some((_, table)) = self.named.iter().find(|(name, table)| name == word && serves(table, &region)) {
             return Ok(Arc::clone(table));

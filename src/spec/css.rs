@@ -33,7 +33,7 @@ pub(crate) fn paint(text: &str) -> Result<Paint> {
     })
 }
 
-/// A size in pixels, with or without `px`.
+/// A size in pixels, or with a CSS unit.
 pub(crate) struct FontSize;
 
 impl Syntax for FontSize {
@@ -44,12 +44,45 @@ impl Syntax for FontSize {
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
-        let pixels = node.text().and_then(|text| text.trim_end_matches("px").trim().parse().ok());
-        Size::read(
-            &pixels.map_or_else(|| node.clone(), |size| Node { kind: Kind::Number(size), span: node.span }),
-            reader,
-        )
+        Size::read(&in_pixels(node), reader)
     }
+}
+
+/// A length in pixels, or with a CSS unit. An em is a browser's 16 pixels.
+pub(crate) struct CssLength;
+
+impl Syntax for CssLength {
+    type Value = f64;
+
+    fn expected() -> String {
+        "a number of pixels, or a length such as `1em`".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
+        Length::read(&in_pixels(node), reader).map_err(|_| Self::mismatch(node))
+    }
+}
+
+/// The number that a length with a unit stands for. Anything else stays as it is.
+fn in_pixels(node: &Node) -> Node {
+    const INCH: f64 = 96.0;
+    const UNITS: [(&str, f64); 11] = [
+        ("px", 1.0),
+        ("rem", 16.0),
+        ("em", 16.0),
+        ("ex", 8.0),
+        ("ch", 8.0),
+        ("pt", INCH / 72.0),
+        ("pc", INCH / 6.0),
+        ("in", INCH),
+        ("cm", INCH / 2.54),
+        ("mm", INCH / 25.4),
+        ("", 1.0),
+    ];
+    let pixels = |text: &str| {
+        UNITS.iter().find_map(|(unit, size)| Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * size))
+    };
+    node.text().and_then(pixels).map_or_else(|| node.clone(), |size| Node { kind: Kind::Number(size), span: node.span })
 }
 
 pub(crate) struct FontWeight;

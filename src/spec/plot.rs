@@ -5,26 +5,20 @@ use super::css::{FontFamily, FontSize};
 use super::data::DataSpec;
 use super::map::{ClipTo, ProjectionOptions};
 use super::mark::MarkSpec;
-use super::read::options;
+use super::read::{Key, Options, Reader, options};
 use super::scale::{AxisPlace, GridLines, ScaleOptions};
-use super::value::{Fraction, Named, NotNegative, Offset, Positive, Size, Switch};
+use super::tree::Entry;
+use super::value::{Fraction, NotNegative, Offset, Positive, Size, Switch};
 use crate::color::Color;
+use crate::diagnostic::Result;
 use crate::scale::Ticks;
 use crate::scene::{Paint, Side};
 
 options! {
-    /// The top level of a spec.
-    PlotSpec + margins: Margins + insets: Insets {
+    /// Marks that share scales.
+    PlotSpec + headings: Headings + margins: Margins + insets: Insets + dialect: Dialect {
         /// The layers, from the bottom up.
         marks: Vec<MarkSpec>,
-        /// Data that marks can use by name.
-        data: Named<DataSpec>,
-        /// The heading above the plot.
-        title: String,
-        /// A line under the title.
-        subtitle: String,
-        /// A note under the plot.
-        caption: String,
         /// The width of the plot, with its margins. Default 640.
         width: Size,
         /// The height of the plot, with its margins. By default it follows from the scales.
@@ -37,10 +31,6 @@ options! {
         clip: ClipTo,
         /// Makes the plot a map.
         projection: ProjectionOptions,
-        /// The figure's name for screen readers. By default the title.
-        aria_label: String,
-        /// The figure's description for screen readers.
-        aria_description: String,
         /// Splits every mark that uses one table into facets.
         facet: FacetOptions,
         /// The horizontal scale.
@@ -81,22 +71,51 @@ options! {
 }
 
 impl PlotSpec {
-    /// The colour of text, if the spec settles it: by its own, or by a dark background.
+    /// Whether the marks are under `plot:`, which selects Mosaic's defaults.
+    #[allow(dead_code)]
+    pub fn is_mosaic(&self) -> bool {
+        self.dialect.is_mosaic
+    }
+
     pub fn ink(&self) -> Option<Color> {
-        let style = self.style.or_default();
-        let is_dark = |Color([red, green, blue, alpha]): Color| {
-            alpha > 127 && 2 * u32::from(red) + 7 * u32::from(green) + u32::from(blue) < 1100
-        };
-        match (style.color.value(), style.background.value()) {
-            (Some(Paint::Color(color)), _) => Some(color),
-            (_, Some(Paint::Color(background))) if is_dark(background) => Some(Color::WHITE),
-            _ => None,
-        }
+        self.style.or_default().ink()
     }
 
     pub fn scale(&self, name: ScaleName) -> &ScaleOptions {
         [&self.x, &self.y, &self.fx, &self.fy, &self.color, &self.opacity, &self.r, &self.symbol][name as usize]
             .or_default()
+    }
+}
+
+/// What the spelling of a plot says, beyond its options.
+#[derive(Default)]
+pub(crate) struct Dialect {
+    pub is_mosaic: bool,
+}
+
+impl Options for Dialect {
+    fn keys() -> Vec<Key> {
+        Vec::new()
+    }
+
+    fn accept(&mut self, _: &Entry, _: &mut Reader) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+options! {
+    /// The words around a plot or a concatenation.
+    Headings {
+        /// The heading above it.
+        title: String,
+        /// A line under the title.
+        subtitle: String,
+        /// A note under it.
+        caption: String,
+        /// Its name for screen readers. By default the title.
+        aria_label: String,
+        /// Its description for screen readers.
+        aria_description: String,
     }
 }
 
@@ -111,6 +130,27 @@ options! {
         font_family: FontFamily,
         /// The size of tick labels, which other text follows. Default 10.
         font_size: FontSize,
+    }
+}
+
+/// The size of tick labels, unless a style sets it.
+pub(crate) const FONT_SIZE: f64 = 10.0;
+
+impl PageStyle {
+    /// The colour of text, if the spec settles it: by its own, or by a dark background.
+    pub fn ink(&self) -> Option<Color> {
+        let is_dark = |Color([red, green, blue, alpha]): Color| {
+            alpha > 127 && 2 * u32::from(red) + 7 * u32::from(green) + u32::from(blue) < 1100
+        };
+        match (self.color.value(), self.background.value()) {
+            (Some(Paint::Color(color)), _) => Some(color),
+            (_, Some(Paint::Color(background))) if is_dark(background) => Some(Color::WHITE),
+            _ => None,
+        }
+    }
+
+    pub fn font_size(&self) -> f64 {
+        self.font_size.unwrap_or(FONT_SIZE)
     }
 }
 

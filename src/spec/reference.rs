@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::read::{Key, Options};
-use super::{channel, data, field, interpolation, map, mark, plot, scale, shapes};
+use super::{channel, data, document, field, interpolation, map, mark, plot, scale, shapes};
 
 pub(crate) struct About {
     /// The name of the struct that declares the option.
@@ -15,7 +15,10 @@ pub(crate) struct About {
 
 fn sections() -> Vec<(&'static str, Vec<Key>)> {
     vec![
+        ("Document", document::DocumentOptions::keys()),
+        ("Concatenation", document::ConcatOptions::keys()),
         ("Plot", plot::PlotSpec::keys()),
+        ("Headings", plot::Headings::keys()),
         ("Page style", plot::PageStyle::keys()),
         ("Facet", plot::FacetOptions::keys()),
         ("Projection", map::ProjectionOptions::keys()),

@@ -1,0 +1,100 @@
+//! Takes each plot of a document through the pipeline, with one set of tables for all.
+
+use std::path::{Path, PathBuf};
+
+use super::concat::Composer;
+use super::tables::Tables;
+use super::{Arranged, arrange, map};
+use crate::diagnostic::{Diagnostic, Result, count};
+use crate::mark::{Context, ExportFormat};
+use crate::projection::Settings;
+use crate::scene::Node;
+use crate::source::Loader;
+use crate::spec::{Document, PlotSpec};
+
+pub(crate) struct Plotted {
+    pub scene: Node,
+    /// The data files that went into it.
+    pub inputs: Vec<PathBuf>,
+    /// Whether every mark drew something, and so came to use its options.
+    pub is_complete: bool,
+}
+
+/// A document with the projection of each of its plots.
+pub(crate) struct Sheet<'s> {
+    pub document: &'s Document,
+    projections: Vec<Option<Settings>>,
+}
+
+impl<'s> Sheet<'s> {
+    pub fn new(document: &'s Document) -> Result<Self> {
+        let projections = document.plots.iter().map(|plot| map::settings(plot, document.data()));
+        Ok(Self { document, projections: projections.collect::<Result<_>>()? })
+    }
+
+    /// Does `work` with the context turned to one plot.
+    fn within<T>(
+        &'s self,
+        index: usize,
+        cx: &mut Context<'s>,
+        work: impl FnOnce(&mut Context<'s>) -> Result<T>,
+    ) -> Result<T> {
+        let (plot, before): (&PlotSpec, _) = (&self.document.plots[index], cx.warnings.len());
+        (cx.plot, cx.projection) = (plot, self.projections[index].as_ref());
+        cx.fits_data = map::fits_data(plot, cx.data, cx.projection);
+        let result = work(cx).map_err(|error| plot.marks.blame(error));
+        cx.warnings[before..].iter_mut().for_each(|warning| *warning = plot.marks.blame(warning.clone()));
+        result
+    }
+
+    /// Draws a document whose files are relative to `base`.
+    pub fn draw(&'s self, base: &Path, loader: &dyn Loader, cx: &mut Context<'s>) -> Result<Plotted> {
+        let mut tables = Tables::new(base, loader);
+        let draw = |index| self.within(index, cx, |cx| super::draw(&mut tables, cx));
+        let drawn = (0..self.document.plots.len()).map(draw).collect::<Result<Vec<_>>>()?;
+        let is_complete = drawn.iter().all(|plot| plot.is_complete);
+        let scene = Composer::new(self.document, drawn, cx.formulas.limits).figure()?;
+        Ok(Plotted { scene, inputs: tables.into_paths(), is_complete })
+    }
+
+    /// The file with the numbers behind a mark, and the data files that went into it. Marks count from 1 through all plots.
+    pub fn export(
+        &'s self,
+        base: &Path,
+        loader: &dyn Loader,
+        mark: Option<usize>,
+        wanted: (ExportFormat, Option<usize>),
+        cx: &mut Context<'s>,
+    ) -> Result<(Vec<u8>, Vec<PathBuf>)> {
+        let mut tables = Tables::new(base, loader);
+        let arrange = |index| self.within(index, cx, |cx| arrange(&mut tables, cx));
+        let plots = (0..self.document.plots.len()).map(arrange).collect::<Result<Vec<_>>>()?;
+        let (plot, index) = choose(&plots, mark, wanted.0)?;
+        let Arranged { layers, rows, facets, layout, .. } = &plots[plot];
+        let bytes = self.within(plot, cx, |cx| {
+            let bytes = layers[index].export(wanted, &rows[index], layout.canvas(), &facets.values, cx);
+            bytes.map_err(|error| error.at(layers[index].spec.span))
+        })?;
+        Ok((bytes, tables.into_paths()))
+    }
+}
+
+/// The plot and the layer to export.
+fn choose(plots: &[Arranged], mark: Option<usize>, format: ExportFormat) -> Result<(usize, usize)> {
+    let places: Vec<(usize, usize)> =
+        plots.iter().enumerate().flat_map(|(at, plot)| (0..plot.layers.len()).map(move |index| (at, index))).collect();
+    let layer = |mark: usize| &plots[places[mark].0].layers[places[mark].1];
+    let able: Vec<usize> = (0..places.len()).filter(|&mark| layer(mark).can_export(format)).collect();
+    match (mark, &able[..]) {
+        (Some(mark), _) if (1..=places.len()).contains(&mark) => Ok(places[mark - 1]),
+        (None, &[only]) => Ok(places[only]),
+        (_, []) => Err(Diagnostic::error("no mark has numbers for such a file")
+            .with_hint("a contour or density has contours and a grid, and a raster has a grid")),
+        _ => {
+            let name = |&mark: &usize| format!("`--mark {}` for the {}", mark + 1, layer(mark).spec.name);
+            let subject = if plots.len() == 1 { "the plot has" } else { "the plots have" };
+            let error = Diagnostic::error(format!("{subject} {}", count(places.len(), "mark")));
+            Err(error.with_hint(format!("write {}", able.iter().map(name).collect::<Vec<_>>().join(", or "))))
+        }
+    }
+}
