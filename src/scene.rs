@@ -52,6 +52,8 @@ pub(crate) enum Property {
     /// What [`Paint::Current`] stands for.
     Color(Color),
     Fill(Paint),
+    /// Fills with copies of a tile, from the origin of the node's own coordinates. Not for a node with a `Fill`.
+    Pattern(Arc<Tile>),
     FillOpacity(f64),
     Stroke(Paint),
     StrokeOpacity(f64),
@@ -140,6 +142,15 @@ pub(crate) struct Bitmap {
     pub height: usize,
     /// As in [`Color`].
     pub pixels: Vec<[u8; 4]>,
+}
+
+/// A rectangle with room around it, which repeats to fill a shape. It inherits no style.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tile {
+    pub size: [f64; 2],
+    pub area: Rect,
+    pub radii: [f64; 2],
+    pub style: Vec<Property>,
 }
 
 /// A small picture at the vertices of a path, drawn around the origin.

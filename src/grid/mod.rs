@@ -69,3 +69,10 @@ impl<'a> Grid<'a> {
         self.values.into_owned()
     }
 }
+
+/// Interpolates between the two nearest of the sorted values.
+pub(crate) fn quantile(sorted: &[f64], share: f64) -> Option<f64> {
+    let rank = sorted.len().checked_sub(1)? as f64 * share;
+    let (below, above) = (sorted[rank as usize], sorted[rank.ceil() as usize]);
+    Some(below + (above - below) * rank.fract())
+}

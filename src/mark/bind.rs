@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::arrange::Pending;
 use super::{Channel, Channels, Context, Key, Reference, Rows};
 use crate::diagnostic::{Diagnostic, Result, Span, count};
 use crate::geometry::Geometry;
@@ -22,6 +23,7 @@ pub(crate) struct Binder<'b, 's> {
     pub footprint: Geometry,
     /// Channels whose values are already known, where a mark has replaced its rows with derived ones.
     pub derived: Vec<(&'s ChannelSpec, Channel)>,
+    pub pending: Pending<'s>,
 }
 
 /// An option that can be one value for the whole mark, or one for each row.
@@ -47,6 +49,7 @@ impl<'b, 's> Binder<'b, 's> {
             reference: Reference::default(),
             footprint: Geometry::default(),
             derived: Vec::new(),
+            pending: Pending::default(),
         }
     }
 

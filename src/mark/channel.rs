@@ -17,6 +17,10 @@ pub(crate) enum Key {
     Series,
     Filter,
     Sort,
+    /// What orders the rows of a stack.
+    Layer,
+    /// One of the mark's further `channels`.
+    Extra(usize),
     Fill,
     Stroke,
     FillOpacity,
@@ -58,6 +62,8 @@ pub(crate) struct Channels {
     per_row: Vec<(Key, Channel)>,
     /// Values that are not drawn row by row, but that the scales must cover.
     pub extents: Vec<Channel>,
+    /// The categories of scales, in the order that `sort` gives them.
+    pub domains: Vec<Channel>,
     /// Set where the colours stand for spans of values.
     pub bands: Option<Bands>,
 }

@@ -4,7 +4,7 @@ use super::bind::{Binder, Bound};
 use super::style::{ANGLES, Defaults, LENGTHS};
 use super::{Brush, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
-use crate::scene::{Content, Node, Property};
+use crate::scene::{Content, Dim, Node, Property};
 use crate::shape::Symbol;
 use crate::spec::{DotOptions, ScaleName};
 use crate::table::{Column, Value};
@@ -22,12 +22,19 @@ struct Dots {
     largest_first: bool,
 }
 
-pub(super) fn declare<'s>(options: &'s DotOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
-    let placed = binder.position(&options.position)?;
+/// The X and Y forms have their `values` in that direction. `circle` and `hexagon` have their own `symbol`.
+pub(super) fn declare<'s>(
+    values: Option<Dim>,
+    symbol: Option<Symbol>,
+    options: &'s DotOptions,
+    binder: &mut Binder<'_, 's>,
+) -> Result<Brush<'s>> {
+    let placed = binder.position_along(values, &options.position, &options.interval)?;
+    binder.pending.z = Some(&options.z);
     if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
         return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
     }
-    let symbol = bind_symbol(options, binder)?;
+    let symbol = symbol.map_or_else(|| bind_symbol(options, binder), |symbol| Ok(Bound::Constant(symbol)))?;
     let is_round = matches!(symbol, Bound::Absent);
     let radius = binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))?;
     let rotate = if is_round { None } else { binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant() };

@@ -42,8 +42,8 @@ impl Binder<'_, '_> {
             rows.iter().for_each(|row| self.occupy(|| reference.shapes(shapes[row].clone())));
         }
         let series = match (&self.mark.kind, self.channels.values(Key::Series)) {
-            (MarkKind::Line(_), Some(series)) => series.group(rows.iter()),
-            (MarkKind::Line(_), None) => vec![rows.iter().collect()],
+            (MarkKind::Line(_) | MarkKind::LineX(_) | MarkKind::LineY(_), Some(series)) => series.group(rows.iter()),
+            (MarkKind::Line(_) | MarkKind::LineX(_) | MarkKind::LineY(_), None) => vec![rows.iter().collect()],
             _ => Vec::new(),
         };
         let keys = [Key::Position, Key::Start, Key::End];

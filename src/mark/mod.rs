@@ -3,8 +3,12 @@
 //! Raster, contour and density have a step between: once positions are known they compute grids, and only then can
 //! they say what the colour scale has to cover.
 
+mod area;
+mod arrange;
+mod bar;
 mod bind;
 mod canvas;
+mod cell;
 mod channel;
 mod contour;
 mod corners;
@@ -16,20 +20,28 @@ mod field;
 mod frame;
 mod geo;
 mod graticule;
+mod implicit;
+mod impute;
 mod levels;
 mod line;
 mod locate;
 mod markers;
 mod raster;
 mod rect;
+mod reduce;
 mod reference;
 mod regions;
 mod relief;
 mod rule;
+mod series;
+mod stack;
+mod steps;
 mod style;
 mod surface;
 mod text;
+mod tick;
 mod view;
+mod waffle;
 
 use std::sync::Arc;
 
@@ -46,7 +58,7 @@ use crate::formula;
 use crate::geometry::Geometry;
 use crate::projection;
 use crate::scene::{Dim, Node, Point, Property, Sides};
-use crate::shape::LabelRoom;
+use crate::shape::{LabelRoom, Symbol};
 use crate::source::Region;
 pub(crate) use crate::spec::FONT_SIZE;
 use crate::spec::{FacetMode, MarkKind, MarkSpec, NamedData, PlotSpec, ScaleName, ScaleType, Switch};
@@ -98,6 +110,8 @@ pub(crate) struct Layer<'s> {
     pub channels: Channels,
     /// The rows that pass the filter, in order.
     pub rows: Rows,
+    /// Whether each facet gets the rows of all the others.
+    pub excludes: bool,
     pub table: Option<Arc<Table>>,
     /// What the mark covers on a map that is fitted to its data.
     pub footprint: Geometry,
@@ -179,10 +193,34 @@ impl<'s> Layer<'s> {
             MarkKind::Contour(options) => Body::Field(Box::new(contour::declare(options, &mut binder)?)),
             MarkKind::Density(options) => Body::Field(Box::new(density::declare(options, &mut binder)?)),
             MarkKind::Frame(options) => Body::Shapes(frame::declare(options, &mut binder)?),
-            MarkKind::Dot(options) => Body::Shapes(dot::declare(options, &mut binder)?),
-            MarkKind::Line(options) => Body::Shapes(line::declare(options, &mut binder)?),
-            MarkKind::Text(options) => Body::Shapes(text::declare(options, &mut binder)?),
-            MarkKind::Rect(options) => Body::Shapes(rect::declare(options, &mut binder)?),
+            MarkKind::Dot(options) => Body::Shapes(dot::declare(None, None, options, &mut binder)?),
+            MarkKind::DotX(options) => Body::Shapes(dot::declare(Some(Dim::X), None, options, &mut binder)?),
+            MarkKind::DotY(options) => Body::Shapes(dot::declare(Some(Dim::Y), None, options, &mut binder)?),
+            MarkKind::Circle(options) => Body::Shapes(dot::declare(None, Some(Symbol::Circle), options, &mut binder)?),
+            MarkKind::Hexagon(options) => {
+                Body::Shapes(dot::declare(None, Some(Symbol::Hexagon), options, &mut binder)?)
+            }
+            MarkKind::Line(options) => Body::Shapes(line::declare(None, options, &mut binder)?),
+            MarkKind::LineX(options) => Body::Shapes(line::declare(Some(Dim::X), options, &mut binder)?),
+            MarkKind::LineY(options) => Body::Shapes(line::declare(Some(Dim::Y), options, &mut binder)?),
+            MarkKind::Area(options) => Body::Shapes(area::declare(None, options, &mut binder)?),
+            MarkKind::AreaX(options) => Body::Shapes(area::declare(Some(Dim::X), options, &mut binder)?),
+            MarkKind::AreaY(options) => Body::Shapes(area::declare(Some(Dim::Y), options, &mut binder)?),
+            MarkKind::Text(options) => Body::Shapes(text::declare(None, options, &mut binder)?),
+            MarkKind::TextX(options) => Body::Shapes(text::declare(Some(Dim::X), options, &mut binder)?),
+            MarkKind::TextY(options) => Body::Shapes(text::declare(Some(Dim::Y), options, &mut binder)?),
+            MarkKind::Rect(options) => Body::Shapes(rect::declare(None, options, &mut binder)?),
+            MarkKind::RectX(options) => Body::Shapes(rect::declare(Some(Dim::X), options, &mut binder)?),
+            MarkKind::RectY(options) => Body::Shapes(rect::declare(Some(Dim::Y), options, &mut binder)?),
+            MarkKind::Cell(options) => Body::Shapes(cell::declare(None, options, &mut binder)?),
+            MarkKind::CellX(options) => Body::Shapes(cell::declare(Some(Dim::X), options, &mut binder)?),
+            MarkKind::CellY(options) => Body::Shapes(cell::declare(Some(Dim::Y), options, &mut binder)?),
+            MarkKind::BarX(options) => Body::Shapes(bar::declare(Dim::X, options, &mut binder)?),
+            MarkKind::BarY(options) => Body::Shapes(bar::declare(Dim::Y, options, &mut binder)?),
+            MarkKind::WaffleX(options) => Body::Shapes(waffle::declare(Dim::X, options, &mut binder)?),
+            MarkKind::WaffleY(options) => Body::Shapes(waffle::declare(Dim::Y, options, &mut binder)?),
+            MarkKind::TickX(options) => Body::Shapes(tick::declare(Dim::X, options, &mut binder)?),
+            MarkKind::TickY(options) => Body::Shapes(tick::declare(Dim::Y, options, &mut binder)?),
             MarkKind::RuleX(options) => Body::Shapes(rule::declare_x(options, &mut binder)?),
             MarkKind::RuleY(options) => Body::Shapes(rule::declare_y(options, &mut binder)?),
             MarkKind::Geo(options) => Body::Shapes(geo::declare(options, &mut binder)?),
@@ -190,12 +228,10 @@ impl<'s> Layer<'s> {
             MarkKind::Graticule(options) => Body::Shapes(graticule::declare(options, &mut binder)?),
         };
         bind_facets(&mut binder, facet_table)?;
-        binder.bind(Key::Filter, &spec.common.filter, None)?;
-        binder.bind(Key::Sort, &spec.common.sort, None)?;
-        let rows = arrange(binder.finish()?, &binder.channels, spec.common.reverse.is_on());
+        let (rows, excludes) = binder.arrange()?;
         binder.occupy_rows(&rows)?;
         let Binder { channels, table, footprint, reference, .. } = binder;
-        Ok(Self { spec, rows, channels, table, footprint, reference, body })
+        Ok(Self { spec, rows, excludes, channels, table, footprint, reference, body })
     }
 
     /// What to read of a grid that was too large to read before its place on the screen was known.
@@ -273,19 +309,4 @@ fn bind_facets(binder: &mut Binder, facet_table: Option<&Arc<Table>>) -> Result<
     binder.bind(Key::Facet(Dim::Y), &options.y, Some(ScaleName::Fy))?;
     binder.table = Some(own);
     Ok(())
-}
-
-fn arrange(all: Rows, channels: &Channels, reverse: bool) -> Rows {
-    let (filter, sort) = (channels.values(Key::Filter), channels.values(Key::Sort));
-    if filter.is_none() && sort.is_none() && !reverse {
-        return all;
-    }
-    let mut rows: Vec<usize> = all.iter().filter(|&row| filter.is_none_or(|filter| filter.is_truthy(row))).collect();
-    if let Some(sort) = sort {
-        rows.sort_by(|&a, &b| sort.get(a).order(&sort.get(b)));
-    }
-    if reverse {
-        rows.reverse();
-    }
-    Rows::Picked(rows)
 }

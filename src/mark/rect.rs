@@ -2,70 +2,74 @@
 
 use super::bind::Binder;
 use super::style::Defaults;
-use super::{Brush, Channel, Key, Painter, Rows, View, corners};
+use super::{Brush, Key, Painter, Rows, View, corners, steps};
 use crate::diagnostic::Result;
 use crate::scene::{Content, Dim, Node, Point, REACH};
-use crate::spec::{ChannelSpec, RectOptions, ScaleName, Setting};
+use crate::spec::{Corners, RectOptions, ScaleName};
+use crate::ticks::Interval;
 
-struct Rects<'s> {
-    options: &'s RectOptions,
+/// Also paints bars and cells.
+pub(super) struct Rects<'s> {
+    pub corners: &'s Corners,
     /// At the low and high end of each direction.
-    insets: [[f64; 2]; 2],
+    pub insets: [[f64; 2]; 2],
+    /// The direction in which edges lie in the middle of any bands, and not at their starts.
+    pub centered: Option<Dim>,
 }
 
-pub(super) fn declare<'s>(options: &'s RectOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
-    let x = bind_edges(Dim::X, [&options.position.x, &options.x1, &options.x2], options, binder)?;
-    let y = bind_edges(Dim::Y, [&options.position.y, &options.y1, &options.y2], options, binder)?;
-    Ok(Brush::new(Rects { options, insets: [x, y] }, binder.style(Defaults::FILLED)?))
-}
-
-/// Adds the edges in one direction, and returns their insets.
-fn bind_edges(
-    dim: Dim,
-    [at, start, end]: [&Setting<ChannelSpec>; 3],
-    options: &RectOptions,
-    binder: &mut Binder,
-) -> Result<[f64; 2]> {
-    let scale = Some(ScaleName::position(dim));
-    let is_on_map = binder.cx.projection.is_some();
-    let insets = dim.ends().map(|side| if is_on_map { None } else { options.insets.at(side) });
-    if !start.is_given()
-        && !end.is_given()
-        && let Some(spec) = at.get()
-        && let Some(interval) = spec.options.interval.or(&options.interval).value()
-    {
-        let values = binder.read(spec)?;
-        values.check_interval(interval).map_err(|error| spec.options.interval.or(&options.interval).blame(error))?;
-        let floors: Vec<f64> = values.numbers()?.iter().map(|&value| interval.floor(value)).collect();
-        let ceilings = floors.iter().map(|&floor| interval.next(floor)).collect();
-        for (key, edges) in [(Key::Start(dim), floors), (Key::End(dim), ceilings)] {
-            let edges = binder.route(
-                Channel { values: values.values.like(edges), ..values.clone() },
-                Some(spec),
-                scale,
-                scale,
-            )?;
-            binder.channels.insert(key, edges);
+/// The X and Y forms stack their `values` in that direction.
+pub(super) fn declare<'s>(
+    values: Option<Dim>,
+    options: &'s RectOptions,
+    binder: &mut Binder<'_, 's>,
+) -> Result<Brush<'s>> {
+    binder.pending.z = Some(&options.stack.z);
+    let mut insets = [[0.0; 2]; 2];
+    for dim in Dim::BOTH {
+        let is_stepped = match values {
+            Some(along) if along == dim => {
+                binder.bind_lengths(dim, options.edges(dim), &options.stack).map(|()| false)?
+            }
+            Some(_) if !options.is_placed() => {
+                let rows = binder.read_or_index(options.position.at(dim))?;
+                binder.place_steps(dim, &rows, options.position.at(dim), Interval::number(1.0)?).map(|()| true)?
+            }
+            _ => bind_edges(dim, options, binder)?,
+        };
+        if binder.cx.projection.is_none() {
+            insets[dim as usize] = steps::insets(&options.insets, dim, is_stepped);
         }
-        // A pixel's gap keeps neighbouring steps apart.
-        return Ok(if insets == [None; 2] { [1.0, 0.0] } else { insets.map(|inset| inset.unwrap_or(0.0)) });
+    }
+    Ok(Brush::new(Rects { corners: &options.corners, insets, centered: None }, binder.style(Defaults::FILLED)?))
+}
+
+/// Adds the edges in one direction, and tells whether they are those of steps.
+fn bind_edges(dim: Dim, options: &RectOptions, binder: &mut Binder) -> Result<bool> {
+    let ([at, start, end], scale) = (options.edges(dim), Some(ScaleName::position(dim)));
+    if binder.bind_steps(dim, [at, start, end], &options.interval)? {
+        return Ok(true);
     }
     let has_start = binder.bind(Key::Start(dim), start.or(at), scale)?;
     let has_end = binder.bind(Key::End(dim), if start.is_given() { end.or(at) } else { end }, scale)?;
-    match (binder.channels.get(Key::Start(dim)).cloned(), has_start, has_end) {
-        (Some(_), _, false) if is_on_map => return Err(binder.needs("both edges, or an `interval`, on a map")),
-        (Some(start), _, false) => binder.channels.insert(Key::Start(dim), Channel { is_banded: true, ..start }),
-        (_, false, true) => return Err(binder.needs(["`x1` beside `x2`", "`y1` beside `y2`"][dim])),
+    match (has_start, has_end) {
+        (true, false) if binder.cx.projection.is_some() => {
+            return Err(binder.needs("both edges, or an `interval`, on a map"));
+        }
+        (true, false) => binder.band(Key::Start(dim)),
+        (false, true) => return Err(binder.needs(["`x1` beside `x2`", "`y1` beside `y2`"][dim])),
         _ => {}
     }
-    Ok(insets.map(|inset| inset.unwrap_or(0.0)))
+    Ok(false)
 }
 
 impl Rects<'_> {
     /// The pixels of the first and second edge.
     fn edges(&self, view: &View, row: usize, dim: Dim) -> [f64; 2] {
-        let [start, end] = match view.number(Key::Start(dim), row).filter(|_| !view.canvas.is_collapsed(dim)) {
-            Some(start) => [start, view.number(Key::End(dim), row).unwrap_or(start + view.canvas.bandwidth(dim))],
+        let band = view.canvas.bandwidth(dim);
+        let shift = if self.centered == Some(dim) { band / 2.0 } else { 0.0 };
+        let start = view.number(Key::Start(dim), row).or_else(|| view.number(Key::Position(dim), row));
+        let [start, end] = match start.filter(|_| !view.canvas.is_collapsed(dim)) {
+            Some(start) => [start + shift, view.number(Key::End(dim), row).unwrap_or(start + band) + shift],
             None => view.canvas.frame.span(dim),
         };
         let far = REACH + view.canvas.size[dim];
@@ -86,7 +90,7 @@ impl Painter for Rects<'_> {
                 return Node::new(Content::Path(canvas.trace(&canvas.reference.area(x, y)))).with(view.style(row));
             }
             let [x, y] = Dim::BOTH.map(|dim| self.edges(view, row, dim));
-            corners::rounded([x[0], y[0]], [x[1], y[1]], &self.options.corners).with(view.style(row))
+            corners::rounded([x[0], y[0]], [x[1], y[1]], self.corners).with(view.style(row))
         };
         Ok(rows.iter().filter(|&row| view.is_complete(row)).map(rect).collect())
     }

@@ -4,7 +4,7 @@ use super::bind::{Binder, unscaled};
 use super::style::{ANGLES, Defaults, LENGTHS};
 use super::{Brush, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
-use crate::scene::{Anchor, LineAnchor, Node, Property, Rect};
+use crate::scene::{Anchor, Dim, LineAnchor, Node, Property, Rect};
 use crate::spec::TextOptions;
 use crate::table::{Column, Shape};
 use crate::text;
@@ -23,8 +23,14 @@ struct Labels<'s> {
     rotate: f64,
 }
 
-pub(super) fn declare<'s>(options: &'s TextOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
-    binder.position(&options.position)?;
+/// The X and Y forms have their `values` in that direction.
+pub(super) fn declare<'s>(
+    values: Option<Dim>,
+    options: &'s TextOptions,
+    binder: &mut Binder<'_, 's>,
+) -> Result<Brush<'s>> {
+    binder.position_along(values, &options.position, &options.interval)?;
+    binder.pending.z = Some(&options.z);
     if !binder.words(Key::Text, &options.text)? {
         let channel = match (binder.shape(), binder.table.as_deref()) {
             (Some(Shape::Values | Shape::Grid { .. }), _) => binder.word("value", binder.mark.span)?,

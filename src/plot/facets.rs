@@ -42,10 +42,10 @@ impl Facets {
         if !(0..facets.len()).all(is_empty) {
             facets.empty = (0..facets.len()).map(is_empty).collect();
         }
-        let rows = layers.iter().zip(owned).map(|(layer, owned)| match (owned, mode(layer.spec)) {
+        let rows = layers.iter().zip(owned).map(|(layer, owned)| match (owned, layer.excludes) {
             (None, _) => PerFacet::shared(layer.rows.clone()),
-            (Some(owned), Some(FacetMode::Exclude)) => owned.into_iter().map(|own| others(&layer.rows, own)).collect(),
-            (Some(owned), _) => owned.into_iter().map(Rows::Picked).collect(),
+            (Some(owned), true) => owned.into_iter().map(|own| others(&layer.rows, own)).collect(),
+            (Some(owned), false) => owned.into_iter().map(Rows::Picked).collect(),
         });
         Ok((facets, rows.collect()))
     }

@@ -65,7 +65,7 @@ options! {
         scale: Switch<ScaleName>,
         /// The label for the axis or legend, in place of the column's name.
         label: String,
-        /// For a rect's `x` or `y`: spans the step that holds the value.
+        /// The mark's `interval`, for this `x` or `y` alone.
         interval: crate::ticks::Interval,
     }
 }

@@ -5,11 +5,15 @@ use super::css::{BlendMode, Dashes, Filter, Linecap, Linejoin, PaintOrder, Shape
 use super::data::DataSpec;
 use super::field::{ContourOptions, DensityOptions, RasterOptions};
 use super::map::{ClipTo, GeoOptions, GraticuleOptions};
+use super::order::{Select, Sort};
 use super::plot::Margins;
 use super::read::{Reader, Syntax, keywords, options};
-use super::shapes::{DotOptions, FrameOptions, LineOptions, RectOptions, RuleXOptions, RuleYOptions, TextOptions};
+use super::shapes::{
+    AreaOptions, CellOptions, DotOptions, FrameOptions, LineOptions, RectOptions, RuleXOptions, RuleYOptions,
+    TextOptions, TickOptions, WaffleOptions,
+};
 use super::tree::Node;
-use super::value::{Offset, Positive, Switch};
+use super::value::{Named, Offset, Positive, Switch};
 use crate::diagnostic::{Diagnostic, Result, Span};
 
 /// One layer of a plot.
@@ -51,9 +55,31 @@ marks! {
     "density" => Density(DensityOptions),
     "frame" => Frame(FrameOptions),
     "dot" => Dot(DotOptions),
+    "dotX" => DotX(DotOptions),
+    "dotY" => DotY(DotOptions),
+    "circle" => Circle(DotOptions),
+    "hexagon" => Hexagon(DotOptions),
     "line" => Line(LineOptions),
+    "lineX" => LineX(LineOptions),
+    "lineY" => LineY(LineOptions),
+    "area" => Area(AreaOptions),
+    "areaX" => AreaX(AreaOptions),
+    "areaY" => AreaY(AreaOptions),
     "text" => Text(TextOptions),
+    "textX" => TextX(TextOptions),
+    "textY" => TextY(TextOptions),
     "rect" => Rect(RectOptions),
+    "rectX" => RectX(RectOptions),
+    "rectY" => RectY(RectOptions),
+    "barX" => BarX(RectOptions),
+    "barY" => BarY(RectOptions),
+    "cell" => Cell(CellOptions),
+    "cellX" => CellX(CellOptions),
+    "cellY" => CellY(CellOptions),
+    "waffleX" => WaffleX(WaffleOptions),
+    "waffleY" => WaffleY(WaffleOptions),
+    "tickX" => TickX(TickOptions),
+    "tickY" => TickY(TickOptions),
     "ruleX" => RuleX(RuleXOptions),
     "ruleY" => RuleY(RuleYOptions),
     "geo" => Geo(GeoOptions),
@@ -101,10 +127,14 @@ options! {
         data: DataSpec,
         /// Draws only the rows where this is true. The scales still cover all rows.
         filter: ChannelSpec,
-        /// Draws rows in ascending order of this.
-        sort: ChannelSpec,
-        /// Draws rows in the opposite order.
+        /// Draws rows in order of this, or orders the categories of scales, as in `{x: -y}`.
+        sort: Sort,
+        /// Draws rows in the opposite order, or turns stacks round.
         reverse: bool,
+        /// Draws only this row of each series in each facet. Nothing is `nearest` in a still figure.
+        select: Select,
+        /// Further channels by name, for `sort` to refer to.
+        channels: Named<ChannelSpec>,
         /// The facet column of each row.
         fx: ChannelSpec,
         /// The facet row of each row.

@@ -9,6 +9,7 @@ mod field;
 mod interpolation;
 mod map;
 mod mark;
+mod order;
 mod params;
 mod plot;
 mod read;
@@ -33,12 +34,15 @@ pub(crate) use field::{
 pub(crate) use interpolation::Interpolation;
 pub(crate) use map::{ClipTo, GeoOptions, GraticuleOptions, MapDomain, ProjectionOptions};
 pub(crate) use mark::{FacetAnchor, FacetMode, MarkKind, MarkSpec, StyleOptions};
+pub(crate) use order::{
+    ChannelName, Direction, DomainOrder, Layering, Reducer, Select, Sort, StackOffset, StackOptions,
+};
 pub(crate) use plot::{FONT_SIZE, Headings, Insets, PageStyle, PlotSpec};
 pub(crate) use scale::{Arrow, AxisPlace, GridLines, LabelAnchor, LegendKind, ScaleOptions, ScaleType};
 pub(crate) use setting::{Ledger, Setting};
 pub(crate) use shapes::{
-    Corners, DotOptions, FrameOptions, LineOptions, Markers, Position, RectOptions, RuleXOptions, RuleYOptions,
-    TextOptions,
+    AreaOptions, CellOptions, Corners, Curves, DotOptions, FrameOptions, LineOptions, Markers, Position, RectOptions,
+    RuleOptions, RuleXOptions, RuleYOptions, StepOptions, TextOptions, TickOptions, WaffleOptions,
 };
 pub(crate) use value::{Switch, date};
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::read::{Key, Options};
-use super::{channel, data, document, field, interpolation, map, mark, plot, scale, shapes};
+use super::{channel, data, document, field, interpolation, map, mark, order, plot, scale, shapes};
 
 pub(crate) struct About {
     /// The name of the struct that declares the option.
@@ -35,8 +35,11 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("frame", shapes::FrameOptions::keys()),
         ("dot", shapes::DotOptions::keys()),
         ("line", shapes::LineOptions::keys()),
+        ("area", shapes::AreaOptions::keys()),
         ("text", shapes::TextOptions::keys()),
         ("rect", shapes::RectOptions::keys()),
+        ("waffle", shapes::WaffleOptions::keys()),
+        ("Rule", shapes::RuleOptions::keys()),
         ("ruleX", shapes::RuleXOptions::keys()),
         ("ruleY", shapes::RuleYOptions::keys()),
         ("geo", map::GeoOptions::keys()),
@@ -50,6 +53,10 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("Labels", field::LabelOptions::keys()),
         ("Shade", field::ShadeOptions::keys()),
         ("Position", shapes::Position::keys()),
+        ("Stack", order::StackOptions::keys()),
+        ("Domain order", order::DomainOrder::keys()),
+        ("Curves", shapes::Curves::keys()),
+        ("Steps", shapes::StepOptions::keys()),
         ("Margins", plot::Margins::keys()),
         ("Insets", plot::Insets::keys()),
         ("Corners", shapes::Corners::keys()),

@@ -2,14 +2,17 @@
 
 use super::channel::ChannelSpec;
 use super::css::{FontFamily, FontStyle, FontVariant, FontWeight, TextAnchor};
+use super::order::{Reducer, StackOptions};
 use super::plot::Insets;
 use super::read::{Reader, Syntax, keywords, options};
+use super::setting::Setting;
 use super::tree::{Kind, Node};
-use super::value::{Fraction, Length, Positive};
+use super::value::{Count, Fraction, Length, Positive};
 use crate::diagnostic::Result;
-use crate::scene::{LineAnchor, Side};
+use crate::scene::{Dim, LineAnchor, Side};
 use crate::shape::{Curve, MarkerKind};
 use crate::text::Overflow;
+use crate::ticks::Interval;
 
 keywords!(FrameSide -> Side { "top" => Side::Top, "right" => Side::Right, "bottom" => Side::Bottom, "left" => Side::Left, });
 keywords!(TextSide -> LineAnchor { "top" => LineAnchor::Top, "middle" => LineAnchor::Middle, "bottom" => LineAnchor::Bottom, });
@@ -34,6 +37,12 @@ options! {
         x: ChannelSpec,
         /// The vertical position.
         y: ChannelSpec,
+    }
+}
+
+impl Position {
+    pub fn at(&self, dim: Dim) -> &Setting<ChannelSpec> {
+        [&self.x, &self.y][dim]
     }
 }
 
@@ -115,6 +124,10 @@ options! {
         symbol: ChannelSpec,
         /// Turns symbols, in degrees clockwise.
         rotate: ChannelSpec,
+        /// The series of each row, for `select`. By default its `fill` or `stroke`.
+        z: ChannelSpec,
+        /// Moves the `y` of a `dotX`, or the `x` of a `dotY`, to the middle of the step that holds it.
+        interval: Interval,
         /// Where in the frame a dot without `x` or `y` is.
         frame_anchor: FrameAnchor,
     }
@@ -122,13 +135,50 @@ options! {
 
 options! {
     /// A line through the rows of each series. A missing value leaves a gap.
-    LineOptions + position: Position + markers: Markers {
+    LineOptions + position: Position + markers: Markers + curves: Curves + steps: StepOptions {
         /// Splits rows into series. By default `fill` or `stroke` does; with `null` nothing does.
         z: ChannelSpec,
+    }
+}
+
+options! {
+    /// The shape of a line or area between its points.
+    Curves {
         /// How points are joined. By default with straight lines.
         curve: Curve,
         /// The tension of a `bundle`, `cardinal` or `catmull-rom` curve.
         tension: Fraction,
+    }
+}
+
+options! {
+    /// Regular steps along a `lineX`, `lineY`, `areaX` or `areaY`.
+    StepOptions {
+        /// Gives each series one point in the middle of each step. A step without rows leaves a gap.
+        interval: Interval,
+        /// Makes one value of the rows in a step. Default `first`.
+        reduce: Reducer,
+    }
+}
+
+options! {
+    /// The area between a baseline and a topline, for each series. `areaX` and `areaY` stack their values.
+    AreaOptions + position: Position + stack: StackOptions + curves: Curves + steps: StepOptions {
+        /// The horizontal position of the baseline.
+        x1: ChannelSpec,
+        /// That of the topline, if it differs.
+        x2: ChannelSpec,
+        /// The vertical position of the baseline.
+        y1: ChannelSpec,
+        /// That of the topline, if it differs.
+        y2: ChannelSpec,
+    }
+}
+
+impl AreaOptions {
+    /// x, x1 and x2, or the same for y.
+    pub fn edges(&self, dim: Dim) -> [&Setting<ChannelSpec>; 3] {
+        [self.position.at(dim), [&self.x1, &self.y1][dim], [&self.x2, &self.y2][dim]]
     }
 }
 
@@ -141,6 +191,10 @@ options! {
         font_size: ChannelSpec,
         /// Turns labels, in degrees clockwise.
         rotate: ChannelSpec,
+        /// The series of each row, for `select`. By default its `fill` or `stroke`.
+        z: ChannelSpec,
+        /// Moves the `y` of a `textX`, or the `x` of a `textY`, to the middle of the step that holds it.
+        interval: Interval,
         /// Where in the frame a label without `x` or `y` is.
         frame_anchor: FrameAnchor,
         /// Which end of the label is at its position.
@@ -167,8 +221,8 @@ options! {
 }
 
 options! {
-    /// A rectangle for each row. Without a pair of edges it spans a band, or the frame.
-    RectOptions + position: Position + insets: Insets + corners: Corners {
+    /// A rectangle for each row. Without a pair of edges it spans a band, or the frame. `rectX`, `rectY`, `barX` and `barY` stack their values.
+    RectOptions + position: Position + stack: StackOptions + insets: Insets + corners: Corners {
         /// One vertical edge.
         x1: ChannelSpec,
         /// The other vertical edge.
@@ -178,13 +232,50 @@ options! {
         /// The other horizontal edge.
         y2: ChannelSpec,
         /// Turns `x` and `y` into the edges of the step that holds them.
-        interval: crate::ticks::Interval,
+        interval: Interval,
+    }
+}
+
+impl RectOptions {
+    /// x, x1 and x2, or the same for y.
+    pub fn edges(&self, dim: Dim) -> [&Setting<ChannelSpec>; 3] {
+        [self.position.at(dim), [&self.x1, &self.y1][dim], [&self.x2, &self.y2][dim]]
+    }
+
+    /// Whether the spec says anything of where the rows are.
+    pub fn is_placed(&self) -> bool {
+        self.interval.is_given() || Dim::BOTH.iter().flat_map(|&dim| self.edges(dim)).any(Setting::is_given)
+    }
+}
+
+pub(crate) type CellOptions = (Position, (Insets, Corners));
+pub(crate) type TickOptions = (Position, (Insets, Markers));
+
+options! {
+    /// A bar of cells for each row.
+    WaffleOptions + bar: RectOptions {
+        /// How much one cell stands for. Default 1.
+        unit: Positive,
+        /// The distance between cells. Default 1.
+        gap: Length,
+        /// Rounds to whole cells.
+        round: bool,
+        /// The number of cells side by side. By default as many as leave them square.
+        multiple: Count,
+    }
+}
+
+options! {
+    /// What `ruleX` and `ruleY` share.
+    RuleOptions + position: Position + insets: Insets + markers: Markers {
+        /// Turns the `y` of a `ruleX`, or the `x` of a `ruleY`, into the ends of the step that holds it.
+        interval: Interval,
     }
 }
 
 options! {
     /// A vertical line for each row.
-    RuleXOptions + position: Position + insets: Insets + markers: Markers {
+    RuleXOptions + rule: RuleOptions {
         /// One end. By default the top of the frame, or 0 with `y` or `y2`.
         y1: ChannelSpec,
         /// The other end.
@@ -194,7 +285,7 @@ options! {
 
 options! {
     /// A horizontal line for each row.
-    RuleYOptions + position: Position + insets: Insets + markers: Markers {
+    RuleYOptions + rule: RuleOptions {
         /// One end. By default the left of the frame, or 0 with `x` or `x2`.
         x1: ChannelSpec,
         /// The other end.

@@ -1,13 +1,13 @@
-//! Clips and markers, and their ids.
+//! Clips, markers and patterns, and their ids.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::xml::Xml;
 use super::{Writer, path};
-use crate::scene::{Marker, Orient, Path};
+use crate::scene::{Marker, Orient, Path, Tile};
 
-/// The clips and markers of one viewport.
+/// The clips, markers and patterns of one viewport.
 #[derive(Default)]
 pub(super) struct Definitions {
     /// The number of each shared definition that was seen, to write a large clip once however often it is used.
@@ -60,6 +60,16 @@ impl Writer {
             super::style::write(xml.raw("><path"), style);
             path::write_finely(xml.key("d"), path);
             xml.raw("\"/>");
+        });
+    }
+
+    /// Adds the attribute that fills with a pattern.
+    pub(super) fn pattern(&mut self, tile: &Arc<Tile>) {
+        self.refer("fill", "pattern", Arc::as_ptr(tile).cast(), |xml| {
+            xml.numeric("width", tile.size[0], 6).numeric("height", tile.size[1], 6);
+            super::style::write(xml.attribute("patternUnits", "userSpaceOnUse").raw("><rect"), &tile.style);
+            super::write_rect(xml, tile.area, tile.radii);
+            xml.raw("/>");
         });
     }
 

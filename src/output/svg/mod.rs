@@ -74,12 +74,7 @@ impl Writer {
                 path::write(xml.key("d"), outline);
                 xml.raw("\"");
             }),
-            Content::Rect { area, radii } => self.shape("rect", style, placement, |xml| {
-                write_area(xml, *area);
-                if *radii != [0.0, 0.0] {
-                    xml.numeric("rx", radii[0], 3).numeric("ry", radii[1], 3);
-                }
-            }),
+            Content::Rect { area, radii } => self.shape("rect", style, placement, |xml| write_rect(xml, *area, *radii)),
             Content::Circle { center: [x, y], radius } => self.shape("circle", style, placement, |xml| {
                 xml.numeric("cx", *x, 3).numeric("cy", *y, 3).numeric("r", *radius, 3);
             }),
@@ -114,7 +109,7 @@ impl Writer {
 
     fn shape(&mut self, name: &str, style: &[Property], placement: &Placement, geometry: impl FnOnce(&mut Xml)) {
         self.start(name, placement);
-        self.markers(style);
+        self.references(style);
         style::write(&mut self.xml, style);
         geometry(&mut self.xml);
         match title(style) {
@@ -167,7 +162,7 @@ impl Writer {
 
     /// Ends the start tag of a container.
     fn open(&mut self, style: &[Property]) {
-        self.markers(style);
+        self.references(style);
         style::write(&mut self.xml, style);
         self.xml.raw(">\n");
         if let Some(title) = title(style) {
@@ -175,9 +170,10 @@ impl Writer {
         }
     }
 
-    fn markers(&mut self, style: &[Property]) {
+    fn references(&mut self, style: &[Property]) {
         for property in style::effective(style) {
             match property {
+                Property::Pattern(tile) => self.pattern(tile),
                 Property::MarkerStart(marker) => self.marker("marker-start", marker),
                 Property::MarkerMid(marker) => self.marker("marker-mid", marker),
                 Property::MarkerEnd(marker) => self.marker("marker-end", marker),
@@ -231,6 +227,13 @@ fn title(style: &[Property]) -> Option<&str> {
 /// A line with its control characters as spaces, which is how they are measured.
 fn printable(line: &str) -> Cow<'_, str> {
     if line.contains(char::is_control) { line.replace(char::is_control, " ").into() } else { line.into() }
+}
+
+fn write_rect(xml: &mut Xml, area: Rect, radii: [f64; 2]) {
+    write_area(xml, area);
+    if radii != [0.0, 0.0] {
+        xml.numeric("rx", radii[0], 3).numeric("ry", radii[1], 3);
+    }
 }
 
 fn write_area(xml: &mut Xml, area: Rect) {

@@ -78,6 +78,7 @@ fn attribute(xml: &mut Xml, property: &Property) {
         | Property::Rotate(_)
         | Property::Mirror(_)
         | Property::Clip(_)
+        | Property::Pattern(_)
         | Property::MarkerStart(_)
         | Property::MarkerMid(_)
         | Property::MarkerEnd(_)

@@ -2,6 +2,7 @@
 
 use super::Request;
 use crate::diagnostic::{Diagnostic, Result, count};
+pub(super) use crate::grid::quantile;
 use crate::limits::Limit;
 use crate::mark::Channel;
 use crate::scale::{Continuous, Domain, Ordinal, Steps, Ticks, Transform};
@@ -15,6 +16,10 @@ impl Request<'_> {
     /// The domain of any kind of scale, not yet reversed.
     pub(super) fn domain(&self, warnings: &mut Vec<Diagnostic>) -> Result<Domain> {
         self.check_dates()?;
+        if let Some(sorted) = self.sorted.filter(|_| !self.kind.is_ordinal() || self.options.domain.peek().is_some()) {
+            let warning = Diagnostic::warning(format!("`sort` has no effect on the `{}` scale", self.name.as_str()));
+            warnings.push(warning.with_hint("it orders categories, where no `domain` is given").at(sorted.span));
+        }
         match self.kind {
             kind if kind.is_ordinal() => self.ordinal().map(Domain::Ordinal),
             kind if kind.is_stepped() => self.steps().map(Domain::Steps),
@@ -52,7 +57,9 @@ impl Request<'_> {
         };
         let interval = self.options.interval.value();
         let mut values = self.options.domain.get().cloned().unwrap_or_default();
-        if self.options.domain.get().is_none() {
+        if let (None, Some(sorted)) = (self.options.domain.get(), self.sorted) {
+            values.extend(sorted.values.distinct());
+        } else if self.options.domain.get().is_none() {
             for channel in &self.channels {
                 let mut distinct = channel.values.distinct().enumerate();
                 distinct
@@ -317,11 +324,4 @@ fn even_steps([start, stop]: [f64; 2], classes: usize, round: bool, is_time: boo
 fn quantiles(values: &mut [f64], classes: usize) -> Vec<f64> {
     values.sort_unstable_by(f64::total_cmp);
     (1..classes).filter_map(|class| quantile(values, class as f64 / classes as f64)).collect()
-}
-
-/// Interpolates between the two nearest of the sorted values.
-pub(super) fn quantile(sorted: &[f64], share: f64) -> Option<f64> {
-    let rank = sorted.len().checked_sub(1)? as f64 * share;
-    let (below, above) = (sorted[rank as usize], sorted[rank.ceil() as usize]);
-    Some(below + (above - below) * rank.fract())
 }

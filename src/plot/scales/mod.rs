@@ -20,6 +20,8 @@ pub(super) struct Request<'a> {
     plot: &'a PlotSpec,
     options: &'a ScaleOptions,
     channels: Vec<&'a Channel>,
+    /// The categories in the order that a mark's `sort` gives them.
+    sorted: Option<&'a Channel>,
     limits: &'a Limits,
     kind: ScaleType,
 }
@@ -28,9 +30,13 @@ impl<'a> Request<'a> {
     /// `None` if nothing needs the scale.
     pub fn new<'s: 'a>(name: ScaleName, marks: impl Iterator<Item = &'a Channels>, cx: &Context<'s>) -> Option<Self> {
         let (plot, limits) = (cx.plot, cx.formulas.limits);
-        let (options, channels) = (plot.scale(name), marks.flat_map(|channels| channels.on(name)).collect::<Vec<_>>());
+        let marks: Vec<&Channels> = marks.collect();
+        let sorted = marks.iter().flat_map(|channels| &channels.domains).find(|domain| domain.scale == Some(name));
+        let (options, channels) =
+            (plot.scale(name), marks.into_iter().flat_map(|channels| channels.on(name)).collect::<Vec<_>>());
         let is_needed = !channels.is_empty() || options.domain.peek().is_some();
-        let request = is_needed.then_some(Self { name, plot, options, channels, limits, kind: ScaleType::Linear })?;
+        let request =
+            is_needed.then_some(Self { name, plot, options, channels, sorted, limits, kind: ScaleType::Linear })?;
         Some(Self { kind: options.r#type.value().unwrap_or_else(|| request.infer_kind()), ..request })
     }
 

@@ -30,7 +30,7 @@ impl Request<'_> {
             return Err(self.wrong_kind(if is_facet {
                 "only `band`"
             } else {
-                "only `band` while a rect has one edge; give the rect both, or an `interval`"
+                "only `band` for a bar, cell, tick or a rect with one edge; a rect with both edges or an `interval` takes any"
             }));
         } else if kind.is_stepped()
             || kind.is_diverging()

@@ -1,0 +1,35 @@
+//! Cells: rectangles across a band in each direction.
+
+use super::bind::Binder;
+use super::rect::Rects;
+use super::style::{Defaults, constant_paint};
+use super::{Brush, Key, steps};
+use crate::diagnostic::Result;
+use crate::scene::Dim;
+use crate::spec::{CellOptions, ScaleName};
+use crate::table::Shape;
+
+/// The X and Y forms lay the rows out `along` that direction, and fill them by a plain list's values.
+pub(super) fn declare<'s>(
+    along: Option<Dim>,
+    (position, (insets, corners)): &'s CellOptions,
+    binder: &mut Binder<'_, 's>,
+) -> Result<Brush<'s>> {
+    binder.refuse_maps()?;
+    if let Some(along) = along {
+        let (across, style) = (along.other(), &binder.mark.common.style);
+        binder.bind(Key::Position(across), position.at(across), Some(ScaleName::position(across)))?;
+        binder.bind_or_index(Key::Position(along), position.at(along), along)?;
+        let stroke_varies = style.stroke.peek().is_some_and(|stroke| constant_paint(stroke).is_none());
+        if binder.shape() == Some(Shape::Values) && !style.fill.is_given() && !stroke_varies {
+            let values = binder.word("value", binder.mark.span)?;
+            let colors = binder.route_colors(values, None)?;
+            binder.channels.insert(Key::Fill, colors);
+        }
+    } else if binder.position(position)? == [false; 2] && binder.table.is_some() {
+        return Err(binder.needs("`x` or `y`"));
+    }
+    Dim::BOTH.into_iter().for_each(|dim| binder.band(Key::Position(dim)));
+    let cells = Rects { corners, insets: Dim::BOTH.map(|dim| steps::insets(insets, dim, false)), centered: None };
+    Ok(Brush::new(cells, binder.style(Defaults::FILLED)?))
+}

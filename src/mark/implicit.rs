@@ -1,0 +1,64 @@
+//! The positions that a mark has without being told: a plain list's values, the row number, and zero.
+
+use super::bind::{Binder, unscaled};
+use super::{Channel, Key};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::scene::Dim;
+use crate::spec::{ChannelSpec, ScaleName, Setting};
+use crate::table::Shape;
+
+impl Binder<'_, '_> {
+    /// A position channel before its scale. If the spec has none, the values of a plain list.
+    pub(super) fn read_or_values(&mut self, setting: &Setting<ChannelSpec>, dim: Dim) -> Result<Channel> {
+        match (setting.get(), self.shape()) {
+            (Some(spec), _) => self.read(spec),
+            (None, Some(Shape::Values)) => self.word("value", self.mark.span),
+            (None, _) => Err(self.needs(["`x`, or a plain list as `data`", "`y`, or a plain list as `data`"][dim])),
+        }
+    }
+
+    /// A position channel before its scale. If the spec has none, the row numbers.
+    pub(super) fn read_or_index(&mut self, setting: &Setting<ChannelSpec>) -> Result<Channel> {
+        setting.get().map(|spec| self.read(spec)).unwrap_or_else(|| {
+            let longest = || self.channels.iter().map(|(_, channel)| channel.values.len()).max().unwrap_or(1);
+            let rows = self.table.as_ref().map_or_else(longest, |table| table.rows);
+            Ok(unscaled((0..rows).map(|row| row as f64).collect::<Vec<f64>>().into(), self.mark.span))
+        })
+    }
+
+    /// Adds values on the x or y scale, unless the `setting` that they come from asks for no scale.
+    pub(super) fn place(&mut self, key: Key, values: Channel, setting: &Setting<ChannelSpec>, dim: Dim) -> Result<()> {
+        let scale = Some(ScaleName::position(dim));
+        let channel = self.route(values, setting.peek(), scale, scale)?;
+        self.channels.insert(key, channel);
+        Ok(())
+    }
+
+    pub(super) fn bind_or_values(&mut self, key: Key, setting: &Setting<ChannelSpec>, dim: Dim) -> Result<()> {
+        let values = self.read_or_values(setting, dim)?;
+        self.place(key, values, setting, dim)
+    }
+
+    pub(super) fn bind_or_index(&mut self, key: Key, setting: &Setting<ChannelSpec>, dim: Dim) -> Result<()> {
+        let values = self.read_or_index(setting)?;
+        self.place(key, values, setting, dim)
+    }
+
+    pub(super) fn bind_or_zero(&mut self, key: Key, setting: &Setting<ChannelSpec>, dim: Dim) -> Result<()> {
+        let values = setting.get().map(|spec| self.read(spec)).transpose()?;
+        self.place(key, values.unwrap_or_else(|| unscaled(vec![0.0].into(), self.mark.span)), setting, dim)
+    }
+
+    /// Makes a channel, if the mark has it, the start of a band.
+    pub(super) fn band(&mut self, key: Key) {
+        if let Some(channel) = self.channels.get(key).cloned() {
+            self.channels.insert(key, Channel { is_banded: true, ..channel });
+        }
+    }
+
+    pub(super) fn refuse_maps(&self) -> Result<()> {
+        let error = Diagnostic::error(format!("the {} mark cannot be drawn on a map", self.mark.name))
+            .with_hint("remove the `projection`, or use `rect`, `ruleX`, `ruleY` or `geo`");
+        if self.cx.projection.is_some() { Err(error.at(self.mark.span)) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,22 @@
+//! Ticks: a short line for each row, across a band or across the frame.
+
+use super::bind::Binder;
+use super::rule::Rules;
+use super::{Brush, Key, steps};
+use crate::diagnostic::Result;
+use crate::scene::Dim;
+use crate::spec::{ScaleName, TickOptions};
+
+/// `dim` is the direction in which ticks are placed: X for vertical ones.
+pub(super) fn declare<'s>(
+    dim: Dim,
+    (position, (insets, markers)): &'s TickOptions,
+    binder: &mut Binder<'_, 's>,
+) -> Result<Brush<'s>> {
+    binder.refuse_maps()?;
+    let along = dim.other();
+    binder.bind_or_values(Key::Position(dim), position.at(dim), dim)?;
+    binder.bind(Key::Position(along), position.at(along), Some(ScaleName::position(along)))?;
+    binder.band(Key::Position(along));
+    Rules::brush(dim, steps::insets(insets, along, false), markers, binder)
+}
