@@ -12,7 +12,7 @@ use crate::spec::{RectOptions, ScaleName};
 pub(super) fn declare<'s>(along: Dim, options: &'s RectOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     let is_stepped = bind(along, options, binder)?;
     let insets = Dim::BOTH.map(|dim| steps::insets(&options.insets, dim, is_stepped && dim == along));
-    let bars = Rects { corners: &options.corners, insets, centered: Some(along) };
+    let bars = Rects { corners: &options.corners, insets, bar: Some(along) };
     Ok(Brush::new(bars, binder.style(Defaults::FILLED)?))
 }
 

@@ -30,6 +30,6 @@ pub(super) fn declare<'s>(
         return Err(binder.needs("`x` or `y`"));
     }
     Dim::BOTH.into_iter().for_each(|dim| binder.band(Key::Position(dim)));
-    let cells = Rects { corners, insets: Dim::BOTH.map(|dim| steps::insets(insets, dim, false)), centered: None };
+    let cells = Rects { corners, insets: Dim::BOTH.map(|dim| steps::insets(insets, dim, false)), bar: None };
     Ok(Brush::new(cells, binder.style(Defaults::FILLED)?))
 }

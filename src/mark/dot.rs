@@ -41,7 +41,7 @@ pub(super) fn declare<'s>(
     let common = &binder.mark.common;
     let dots = Dots {
         largest_first: matches!(radius, Bound::PerRow) && !common.sort.is_given() && !common.reverse.is_given(),
-        radius: radius.constant().unwrap_or(if is_round { RADIUS } else { SYMBOL_RADIUS }),
+        radius: radius.constant().unwrap_or(if matches!(symbol, Bound::PerRow) { SYMBOL_RADIUS } else { RADIUS }),
         symbol: symbol.constant().unwrap_or(Symbol::Circle),
         rotate: rotate.unwrap_or(0.0),
         anchor: if placed == [true; 2] { [0.5; 2] } else { options.frame_anchor.unwrap_or([0.5; 2]) },

@@ -13,8 +13,8 @@ pub(super) struct Rects<'s> {
     pub corners: &'s Corners,
     /// At the low and high end of each direction.
     pub insets: [[f64; 2]; 2],
-    /// The direction in which edges lie in the middle of any bands, and not at their starts.
-    pub centered: Option<Dim>,
+    /// The direction of a bar's values. Its ends lie in the middle of any bands, and its corners go by the page.
+    pub bar: Option<Dim>,
 }
 
 /// The X and Y forms stack their `values` in that direction.
@@ -40,7 +40,7 @@ pub(super) fn declare<'s>(
             insets[dim as usize] = steps::insets(&options.insets, dim, is_stepped);
         }
     }
-    Ok(Brush::new(Rects { corners: &options.corners, insets, centered: None }, binder.style(Defaults::FILLED)?))
+    Ok(Brush::new(Rects { corners: &options.corners, insets, bar: None }, binder.style(Defaults::FILLED)?))
 }
 
 /// Adds the edges in one direction, and tells whether they are those of steps.
@@ -66,7 +66,7 @@ impl Rects<'_> {
     /// The pixels of the first and second edge.
     fn edges(&self, view: &View, row: usize, dim: Dim) -> [f64; 2] {
         let band = view.canvas.bandwidth(dim);
-        let shift = if self.centered == Some(dim) { band / 2.0 } else { 0.0 };
+        let shift = if self.bar == Some(dim) { band / 2.0 } else { 0.0 };
         let start = view.number(Key::Start(dim), row).or_else(|| view.number(Key::Position(dim), row));
         let [start, end] = match start.filter(|_| !view.canvas.is_collapsed(dim)) {
             Some(start) => [start + shift, view.number(Key::End(dim), row).unwrap_or(start + band) + shift],
@@ -76,7 +76,7 @@ impl Rects<'_> {
         let [start, end] = [start, end].map(|edge| edge.clamp(-far, far));
         let low = start.min(end) + self.insets[dim][0];
         let high = (start.max(end) - self.insets[dim][1]).max(low);
-        if start <= end { [low, high] } else { [high, low] }
+        if start <= end || self.bar.is_some() { [low, high] } else { [high, low] }
     }
 }
 

@@ -55,7 +55,7 @@ options! {
         rx: Length,
         /// The vertical radius of all corners.
         ry: Length,
-        /// The radius of the corner at x1 and y1, which for a frame is the top left.
+        /// The radius of the corner at x1 and y1, which for a frame or bar is the top left.
         rx1y1: Length,
         /// The radius of the corner at x1 and y2.
         rx1y2: Length,
@@ -118,7 +118,7 @@ options! {
 options! {
     /// A circle or symbol for each row.
     DotOptions + position: Position {
-        /// The radius in pixels, or values for the `r` scale. Default 3, or 4.5 with `symbol`.
+        /// The radius in pixels, or values for the `r` scale. Default 3, or 4.5 where `symbol` varies.
         r: ChannelSpec,
         /// The name of a symbol, or values for the `symbol` scale.
         symbol: ChannelSpec,

@@ -1,5 +1,6 @@
 //! Tests of whole figures, through the public API and the command line.
 
+mod bars;
 mod cli;
 mod contours;
 mod errors;
@@ -16,4 +17,5 @@ mod marks;
 mod relief;
 mod scales;
 mod snapshots;
+mod stacks;
 mod support;

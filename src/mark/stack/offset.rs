@@ -16,9 +16,9 @@ pub(super) fn apply(offset: StackOffset, facets: &[Vec<Pile>], series: Option<&C
         }
     }
     if offset != StackOffset::Normalize {
-        // Facets share one middle, and the lowest edge of all is at zero.
+        // Facets share one middle, at which the thinnest rests on zero.
         let facets: Vec<Vec<usize>> = facets.iter().map(|piles| piles.concat()).collect();
-        let reach = facets.iter().map(|rows| center(rows, spans)).fold(0.0, f64::max);
+        let reach = facets.iter().map(|rows| center(rows, spans)).fold(f64::NAN, f64::min);
         facets.iter().for_each(|rows| shift(rows, reach, spans));
     }
 }
