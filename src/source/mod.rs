@@ -1,5 +1,7 @@
 //! Readers of data files and inline data, one a format. Each gives a [`Table`].
 
+#[allow(dead_code)]
+pub(crate) mod arrow;
 mod asc;
 mod builtin;
 mod cell;
