@@ -74,6 +74,24 @@ impl Formula {
         evaluate::evaluate(&self.tree, &inputs::of_table(self, table, warnings)?, table.rows, cx)
     }
 
+    /// A column with no rows, of the type that [`Formula::on_rows`] gives. Nothing is run.
+    pub fn type_on_rows(&self, table: &Table, cx: &Context, warnings: &mut Vec<Diagnostic>) -> Result<Column> {
+        evaluate::evaluate(&self.tree, &inputs::of_table(self, table, warnings)?, 0, cx)
+    }
+
+    /// The names that may stand for columns of a table.
+    pub fn column_names(&self) -> impl Iterator<Item = &str> {
+        self.tree
+            .variables
+            .iter()
+            .filter_map(|variable| match (variable.origin, variable.name.as_str()) {
+                (Origin::Free, "d") => Some(["d", "value"].to_vec()),
+                (Origin::Free | Origin::Field, name) => Some([name].to_vec()),
+                _ => None,
+            })
+            .flatten()
+    }
+
     /// One value for each of `xs`, for each of `ys` in turn.
     pub fn on_grid(&self, xs: &[f64], ys: &[f64], facet: [&Value; 2], cx: &Context) -> Result<Column> {
         cx.limits.check(Limit::Pixels, xs.len() as f64 * ys.len() as f64).map_err(|error| error.at(self.tree.span))?;

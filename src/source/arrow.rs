@@ -37,7 +37,7 @@ fn unsupported(name: &str, kind: &DataType, rows: usize) -> Field {
     Field { problem: Some(problem), ..Field::new(name, vec![f64::NAN; rows].into()) }
 }
 
-fn value_type(kind: &DataType) -> &DataType {
+pub(super) fn value_type(kind: &DataType) -> &DataType {
     match kind {
         DataType::Dictionary(_, values) => value_type(values),
         _ => kind,

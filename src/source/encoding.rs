@@ -4,8 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken for Windows-1252.
 pub(crate) fn decode_text(mut bytes: Vec<u8>) -> String {
-    let (encoding, mark) =
-        Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0))).unwrap_or((UTF_8, 0));
+    let (encoding, mark) = presumed(&bytes);
     if encoding != UTF_8 {
         return encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned();
     }
@@ -14,6 +13,11 @@ pub(crate) fn decode_text(mut bytes: Vec<u8>) -> String {
         let fallback = if mark > 0 { UTF_8 } else { WINDOWS_1252 };
         fallback.decode_without_bom_handling(error.as_bytes()).0.into_owned()
     })
+}
+
+/// The encoding that the first bytes suggest, and the length of its byte-order mark.
+pub(super) fn presumed(head: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(head).or_else(|| Some((unmarked_utf16(head)?, 0))).unwrap_or((UTF_8, 0))
 }
 
 /// Mostly ASCII text in UTF-16 has a zero in every other byte.
@@ -33,10 +37,15 @@ pub(super) fn is_binary(head: &[u8]) -> bool {
 
 /// Rewrites a text whose lines end in a lone CR.
 pub(super) fn with_line_feeds(text: String) -> String {
+    if has_lone_returns(&text) { without_returns(&text) } else { text }
+}
+
+pub(super) fn has_lone_returns(text: &str) -> bool {
     let bytes = text.as_bytes();
     let head = &bytes[..bytes.len().min(1 << 16)];
-    if memchr::memchr_iter(b'\r', head).all(|at| bytes.get(at + 1) == Some(&b'\n')) {
-        return text;
-    }
+    memchr::memchr_iter(b'\r', head).any(|at| bytes.get(at + 1) != Some(&b'\n'))
+}
+
+pub(super) fn without_returns(text: &str) -> String {
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }

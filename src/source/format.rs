@@ -19,6 +19,9 @@ pub(crate) enum Format {
     Json,
     JsonLines,
     Npy,
+    Parquet,
+    /// Arrow IPC, as a file or a stream.
+    Arrow,
     GeoJson,
     TopoJson,
     Shapefile,
@@ -32,7 +35,7 @@ pub(crate) enum Format {
 }
 
 /// The values of `type`, which are also the extensions.
-const NAMES: [(&str, Format); 22] = [
+const NAMES: [(&str, Format); 27] = [
     ("csv", Format::Csv),
     ("tsv", Format::Tsv),
     ("xyz", Format::Xyz),
@@ -40,6 +43,11 @@ const NAMES: [(&str, Format); 22] = [
     ("jsonl", Format::JsonLines),
     ("ndjson", Format::JsonLines),
     ("npy", Format::Npy),
+    ("parquet", Format::Parquet),
+    ("arrow", Format::Arrow),
+    ("arrows", Format::Arrow),
+    ("feather", Format::Arrow),
+    ("ipc", Format::Arrow),
     ("geojson", Format::GeoJson),
     ("geojsonl", Format::GeoJson),
     ("geojsons", Format::GeoJson),
@@ -58,8 +66,11 @@ const NAMES: [(&str, Format); 22] = [
 ];
 
 /// First bytes that no text has.
-const SIGNATURES: [(&[u8], Format); 12] = [
+const SIGNATURES: [(&[u8], Format); 15] = [
     (npy::MAGIC, Format::Npy),
+    (b"PAR1\x15", Format::Parquet),
+    (b"ARROW1\0\0", Format::Arrow),
+    (b"\xff\xff\xff\xff", Format::Arrow),
     (shapefile::MAGIC, Format::Shapefile),
     (b"PK\x03\x04", Format::Zip),
     (b"II*\0", Format::GeoTiff),
@@ -81,18 +92,17 @@ struct Foreign {
     hint: &'static str,
 }
 
-const TO_TABLE: &str = "save the data as CSV, JSON or `.npy`";
+const TO_TABLE: &str = "save the data as CSV, Parquet, JSON or `.npy`";
 const TO_SHAPES: &str = "convert it to GeoJSON or a shapefile, as `ogr2ogr` does";
 const TO_GRID: &str = "convert it to GeoTIFF or NetCDF, as `gdal_translate` does";
 
 #[rustfmt::skip]
-const FOREIGN: [Foreign; 19] = [
-    Foreign { name: "Arrow", extensions: &["arrow", "feather"], signature: Some(b"ARROW1"), hint: TO_TABLE },
+const FOREIGN: [Foreign; 18] = [
     Foreign { name: "Excel", extensions: &["xls", "xlsx"], signature: Some(b"\xd0\xcf\x11\xe0"), hint: TO_TABLE },
     Foreign { name: "HTML", extensions: &["html"], signature: None, hint: TO_TABLE },
     Foreign { name: "NumPy archive", extensions: &["npz"], signature: None, hint: TO_TABLE },
     Foreign { name: "OpenDocument", extensions: &["ods"], signature: None, hint: TO_TABLE },
-    Foreign { name: "Parquet", extensions: &["parquet", "geoparquet"], signature: Some(b"PAR1"), hint: TO_TABLE },
+    Foreign { name: "GeoParquet", extensions: &["geoparquet"], signature: None, hint: TO_SHAPES },
     Foreign { name: "FlatGeobuf", extensions: &["fgb"], signature: Some(b"fgb\x03"), hint: TO_SHAPES },
     Foreign { name: "geodatabase", extensions: &["gdb"], signature: None, hint: TO_SHAPES },
     Foreign { name: "GeoPackage", extensions: &["gpkg"], signature: None, hint: TO_SHAPES },

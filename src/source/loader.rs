@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Opens the data files that a spec names. Implement it to serve data from memory, or to confine what specs can read.
 ///
@@ -30,6 +30,12 @@ use std::path::Path;
 pub trait Loader: Send + Sync {
     /// Opens the file at `path`, to be read from its start.
     fn open(&self, path: &Path) -> io::Result<Box<dyn Input>>;
+
+    /// The names of the files and folders in `folder`, in any order. Only globs need it, and by default they fail.
+    fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        let _ = folder;
+        Err(io::Error::new(io::ErrorKind::Unsupported, "files cannot be listed here"))
+    }
 }
 
 /// An open data file: anything that can be read and can seek, such as a [`File`] or an [`io::Cursor`].
@@ -59,5 +65,10 @@ impl Loader for FileLoader {
         } else {
             Err(io::Error::new(io::ErrorKind::InvalidInput, "it is a pipe, socket or device, not a regular file"))
         }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().into())).collect()
     }
 }

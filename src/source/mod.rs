@@ -1,10 +1,11 @@
 //! Readers of data files and inline data, one a format. Each gives a [`Table`].
 
-#[allow(dead_code)]
 pub(crate) mod arrow;
 mod asc;
+pub(crate) mod batches;
 mod builtin;
 mod cell;
+mod columnar;
 mod delimited;
 mod encoding;
 mod features;
@@ -55,6 +56,7 @@ pub(crate) fn read(
     let format = options.format.map_or_else(|| Format::detect(path, &stream.head), Ok)?;
     let table = match format {
         Format::Npy => npy::read(stream, options, limits),
+        Format::Parquet | Format::Arrow => columnar::read(stream.into_input(limits)?, &name, format, options, limits),
         Format::Shapefile => shapefile::read(stream, sidecars, options, limits, warnings),
         Format::Zip => shapefile::read_zipped(stream, options, limits, warnings),
         Format::GeoTiff => geotiff::read(stream.into_input(limits)?, &name, options, limits, warnings),

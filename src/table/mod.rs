@@ -1,10 +1,12 @@
 //! Data in memory, as typed columns.
 
+mod batch;
 mod column;
 mod ops;
 mod place;
 mod value;
 
+pub(crate) use batch::Pile;
 pub(crate) use column::{Categories, Column};
 pub(crate) use ops::{Identity, is_timestamp};
 pub(crate) use place::{Coordinates, GridAxis, Place};

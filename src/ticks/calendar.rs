@@ -39,13 +39,13 @@ impl Moment {
     }
 
     /// Whole months since the start of the year 0.
-    pub(super) fn months(self) -> i64 {
+    pub fn months(self) -> i64 {
         12 * self.year + i64::from(self.civil.month() - 1)
     }
 }
 
 /// The time at which a month starts, counted as by [`Moment::months`].
-pub(super) fn month_start(months: i64) -> i64 {
+pub(crate) fn month_start(months: i64) -> i64 {
     let since_epoch = months - 12 * i64::from(EPOCH.year());
     let first = EPOCH + since_epoch.rem_euclid(12 * CYCLE_YEARS).months();
     since_epoch.div_euclid(12 * CYCLE_YEARS) * CYCLE + first.duration_since(EPOCH).as_secs() * SECOND

@@ -10,7 +10,7 @@ mod log;
 mod tests;
 mod time;
 
-pub(crate) use calendar::{DAY, HOUR, MINUTE, Moment, SECOND};
+pub(crate) use calendar::{DAY, HOUR, MINUTE, Moment, SECOND, month_start};
 pub(crate) use interval::Interval;
 pub(crate) use linear::{linear, nice, step};
 pub(crate) use log::{Logarithm, log, nice_log};

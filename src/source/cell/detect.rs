@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::date::{self, Order};
+use super::typing::Locate;
 use super::words::Word;
 use super::{Decimal, Origin, Typing, missing, number};
 use crate::diagnostic::Diagnostic;
@@ -16,6 +17,9 @@ pub(super) struct Cells<'a> {
     pub name: &'a str,
     pub words: &'a [Word<'a>],
     pub codes: &'a [u32],
+    /// For each word, how many rows one of its codes stands for. If there are none, one.
+    pub counts: &'a [usize],
+    pub locate: &'a Locate<'a>,
 }
 
 /// A column's words, read as one type.
@@ -78,7 +82,8 @@ impl Cells<'_> {
     }
 
     fn rows(&self, reading: &Reading, test: impl Fn(&Option<f64>) -> bool) -> usize {
-        self.codes.iter().filter(|&&code| reading.values.get(code as usize).is_some_and(&test)).count()
+        let codes = self.codes.iter().filter(|&&code| reading.values.get(code as usize).is_some_and(&test));
+        codes.map(|&code| self.counts.get(code as usize).unwrap_or(&1)).sum()
     }
 
     fn texts(&self) -> impl Iterator<Item = &str> {

@@ -74,10 +74,8 @@ impl Cells<'_> {
     }
 
     fn at_word(&self, diagnostic: Diagnostic, word: usize) -> Diagnostic {
-        match (self.typing.document, &self.words[word]) {
-            (Some(document), Word { text, offset: Some(offset), .. }) => {
-                document.locate(diagnostic, *offset, text.len())
-            }
+        match &self.words[word] {
+            Word { text, offset: Some(offset), .. } => (self.locate)(diagnostic, *offset, text.len()),
             _ => diagnostic,
         }
     }

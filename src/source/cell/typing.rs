@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::detect::Cells;
 use super::missing::{self, Missing};
-use super::words::Words;
+use super::words::{Word, Words};
+use crate::diagnostic::Diagnostic;
 use crate::source::{ColumnType, Document, ReadOptions};
 use crate::table::{Column, Field};
 
@@ -27,6 +28,9 @@ pub enum Decimal {
     Likely(u8),
     Unknown,
 }
+
+/// Points a diagnostic at the bytes of a file with this start and length.
+pub type Locate<'a> = dyn Fn(Diagnostic, usize, usize) -> Diagnostic + Sync + 'a;
 
 /// The rules for typing the columns of one source.
 pub struct Typing<'a> {
@@ -58,7 +62,24 @@ impl<'a> Typing<'a> {
 
     /// The field for any cells, of the `wanted` type or the one that they suggest.
     pub fn words(&self, name: &str, words: Words, wanted: Option<&ColumnType>) -> Field {
-        Cells { typing: self, name, words: &words.dictionary.words, codes: &words.codes }.typed(wanted)
+        let locate = &|diagnostic, start, length| match self.document {
+            Some(document) => document.locate(diagnostic, start, length),
+            None => diagnostic,
+        };
+        let Words { codes, dictionary } = &words;
+        Cells { typing: self, name, words: &dictionary.words, codes, counts: &[], locate }.typed(wanted)
+    }
+
+    /// As [`Typing::words`], from how often each word occurs. The field has a row for each word.
+    pub fn counted_words(
+        &self,
+        name: &str,
+        (words, counts): (&[Word], &[usize]),
+        wanted: Option<&ColumnType>,
+        locate: &Locate,
+    ) -> Field {
+        let codes: Vec<u32> = (0..words.len() as u32).collect();
+        Cells { typing: self, name, words, codes: &codes, counts, locate }.typed(wanted)
     }
 
     /// Whether a cell means no data among numbers or dates.

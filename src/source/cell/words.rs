@@ -42,6 +42,10 @@ impl<'a> Dictionary<'a> {
         self.latest as u32
     }
 
+    pub fn find(&self, text: &str) -> Option<u32> {
+        self.codes.get(text).copied()
+    }
+
     /// Takes in the words of a later part of the column, and renumbers that part's `codes`.
     pub fn absorb(&mut self, later: Self, codes: &mut [u32]) {
         if self.words.is_empty() {

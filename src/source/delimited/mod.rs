@@ -3,22 +3,26 @@
 //! The first rows settle the dialect and the layout, and suggest a plan for each column.
 //! A column that defeats its plan is read again as words, which can become anything.
 
+mod blocks;
 mod body;
 mod buffer;
 mod cursor;
+mod large;
 mod layout;
 mod sample;
+mod survey;
 #[cfg(test)]
 mod tests;
 
 use super::cell::{Decimal, Origin, Typing, date, number};
 use super::{ColumnType, Document, Format, ReadOptions};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Location, Result, Span};
 use crate::limits::Limits;
 use crate::table::{Column, Field, Shape, Table};
 use body::{Body, Columns};
 use buffer::{Gathered, Plan};
 use cursor::{Delimiter, next_line};
+pub(super) use large::Large;
 use layout::{Layout, Top};
 use sample::Sample;
 
@@ -32,13 +36,7 @@ pub(super) fn read(
     limits: &Limits,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Table> {
-    let text = document.text;
-    let (start, declared) = first_line(text, options.skip);
-    let delimiter = options.delimiter.as_deref().or(declared).map(parse_delimiter).transpose()?;
-    let decimal = options.decimal.map(parse_decimal).transpose()?;
-    let sample = Sample::take(text, start, delimiter, format, options.decimal == Some(','));
-    let mut typing = Typing::new(Origin::Delimited, Some(document), options);
-    typing.decimal = decimal.unwrap_or_else(|| sample.decimal());
+    let (sample, typing, start) = begin(document, format, options)?;
     let body = Body {
         document,
         dialect: sample.dialect,
@@ -61,6 +59,21 @@ pub(super) fn read(
         }
         (Layout::Matrix { width }, start) => matrix(Body { start, width, is_matrix: true, ..body }, &sample, options),
     }
+}
+
+/// The first rows, the rules for typing that they suggest, and the offset of the first line that counts.
+fn begin<'a>(
+    document: Document<'a>,
+    format: Format,
+    options: &'a ReadOptions,
+) -> Result<(Sample<'a>, Typing<'a>, usize)> {
+    let (start, declared) = first_line(document.text, options.skip);
+    let delimiter = options.delimiter.as_deref().or(declared).map(parse_delimiter).transpose()?;
+    let decimal = options.decimal.map(parse_decimal).transpose()?;
+    let sample = Sample::take(document.text, start, delimiter, format, options.decimal == Some(','));
+    let mut typing = Typing::new(Origin::Delimited, Some(document), options);
+    typing.decimal = decimal.unwrap_or_else(|| sample.decimal());
+    Ok((sample, typing, start))
 }
 
 /// Where to start reading, and the delimiter if a line like `sep=;` declares it for Excel.
@@ -96,11 +109,11 @@ fn parse_decimal(mark: char) -> Result<Decimal> {
     }
 }
 
-fn table(body: Body, sample: &Sample, names: &[String], shape: Shape, options: &ReadOptions) -> Result<Table> {
-    let types = options.types_of(names)?;
-    let rows = || sample.rows.iter().filter(|row| row.start >= body.start);
+/// The plan for each column that the sample's rows from `start` suggest.
+fn plans(sample: &Sample, start: usize, typing: &Typing, types: &[Option<&ColumnType>]) -> Vec<Plan> {
+    let rows = || sample.rows.iter().filter(|row| row.start >= start);
     let plan = |(column, wanted): (usize, &Option<&ColumnType>)| {
-        let first = rows().filter_map(|row| row.cells.get(column)).find(|cell| !body.typing.is_gap(&cell.text));
+        let first = rows().filter_map(|row| row.cells.get(column)).find(|cell| !typing.is_gap(&cell.text));
         match (wanted, first) {
             (None | Some(ColumnType::Date), Some(cell)) if date::iso(&cell.text).is_some() => Plan::IsoDates,
             (None | Some(ColumnType::Number), _) if first.is_none_or(|cell| number::is_number(&cell.text)) => {
@@ -109,23 +122,38 @@ fn table(body: Body, sample: &Sample, names: &[String], shape: Shape, options: &
             _ => Plan::Words,
         }
     };
-    let plans: Vec<Plan> = types.iter().enumerate().map(plan).collect();
-    let Columns { columns, rows, .. } = gather(body, &plans)?;
+    types.iter().enumerate().map(plan).collect()
+}
+
+fn table(body: Body, sample: &Sample, names: &[String], shape: Shape, options: &ReadOptions) -> Result<Table> {
+    let types = options.types_of(names)?;
+    let Columns { columns, rows, .. } = gather(body, &plans(sample, body.start, body.typing, &types))?;
     let mut fields: Vec<Field> = columns
         .into_iter()
         .zip(names)
         .zip(types)
         .map(|((column, name), wanted)| typed(column, name, wanted, body.typing))
         .collect();
-    // Delimiters at the ends of the lines make columns with no name and nothing in them.
+    drop_unnamed_blanks(&mut fields, shape);
+    if let Some(place) = row_of_totals(body.document) {
+        for field in &mut fields {
+            if let Some([others @ .., last]) = field.column.numbers() {
+                let (sum, last) = (others.iter().filter(|value| !value.is_nan()).sum(), *last);
+                warn_of_total(field, rows, [sum, last], &place);
+            }
+        }
+    }
+    Ok(Table::new(fields, rows, shape))
+}
+
+/// Delimiters at the ends of the lines make columns with no name and nothing in them.
+fn drop_unnamed_blanks(fields: &mut Vec<Field>, shape: Shape) {
     while shape == Shape::Records
         && fields.len() > 1
-        && fields.last().is_some_and(|last| last.name == (fields.len() - 1).to_string() && is_blank(&last.column))
+        && fields.last().is_some_and(|last| last.name == (fields.len() - 1).to_string() && last.column.is_blank())
     {
         fields.pop();
     }
-    warn_of_totals(&mut fields, body.document);
-    Ok(Table::new(fields, rows, shape))
 }
 
 fn matrix(body: Body, sample: &Sample, options: &ReadOptions) -> Result<Table> {
@@ -175,29 +203,21 @@ fn typed(column: Gathered, name: &str, wanted: Option<&ColumnType>, typing: &Typ
     }
 }
 
-fn is_blank(column: &Column) -> bool {
-    matches!(column, Column::Number(values) if values.iter().all(|value| value.is_nan()))
-}
-
-/// A last row of totals would be drawn as one more sample, so the columns that it sums get a warning.
-fn warn_of_totals(fields: &mut [Field], document: Document) {
+/// The last line, if it is labelled as a row of totals.
+fn row_of_totals(document: Document) -> Option<Location> {
     let text = document.text.trim_end_matches([',', ';', '\t', ' ', '\r', '\n']);
     let start = text.rfind('\n').map_or(0, |newline| newline + 1);
     let label: String = text[start..].trim_start_matches([',', ';', '\t', ' ', '"']).chars().take(11).collect();
-    if !["total", "grand total", "sum"].iter().any(|word| label.to_lowercase().starts_with(word)) {
-        return;
-    }
-    for field in fields.iter_mut().filter(|field| field.problem.is_none()) {
-        let Column::Number(values) = &field.column else { continue };
-        let [others @ .., total] = &values[..] else { continue };
-        let sum: f64 = others.iter().filter(|value| !value.is_nan()).sum();
-        if others.len() > 1 && *total != 0.0 && (sum - total).abs() <= total.abs() * 1e-3 {
-            let warning = Diagnostic::warning(format!(
-                "the last row holds the total of `{}`, and is drawn like any other",
-                field.name
-            ));
-            let warning = warning.with_hint("remove it, or make it a comment by starting it with `# `");
-            field.problem = Some(document.locate(warning, start, text.len() - start));
-        }
+    let is_total = ["total", "grand total", "sum"].iter().any(|word| label.to_lowercase().starts_with(word));
+    is_total.then(|| Location::of(document.name, document.text, Span { start, end: text.len() }))
+}
+
+/// A last row of totals would be drawn as one more sample, so a column whose `last` is the `sum` of the rest is flagged.
+fn warn_of_total(field: &mut Field, rows: usize, [sum, last]: [f64; 2], place: &Location) {
+    let is_total = rows > 2 && last != 0.0 && (sum - last).abs() <= last.abs() * 1e-3;
+    if is_total && field.problem.is_none() && matches!(field.column, Column::Number(_)) {
+        let message = format!("the last row holds the total of `{}`, and is drawn like any other", field.name);
+        let hint = "remove it, or make it a comment by starting it with `# `";
+        field.problem = Some(Diagnostic::warning(message).with_hint(hint).located(place.clone()));
     }
 }

@@ -1,0 +1,1 @@
+//! Tests on files that pyarrow wrote.
