@@ -66,6 +66,8 @@ pub struct Figure {
     pub(crate) svg: String,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) missing_glyphs: Vec<char>,
+    /// The first picture that is only a link.
+    pub(crate) remote_picture: Option<String>,
     pub(crate) has_background: bool,
     /// The spec and its data files, which no output may replace.
     pub(crate) inputs: Vec<PathBuf>,
@@ -86,13 +88,22 @@ impl Figure {
 
     /// Further warnings, which hold for only one format.
     pub fn format_warnings(&self, format: Format) -> Vec<Diagnostic> {
-        if format == Format::Svg || self.missing_glyphs.is_empty() {
+        if format == Format::Svg {
             return Vec::new();
         }
         let shown: String = self.missing_glyphs.iter().take(20).flat_map(|glyph| glyph.escape_debug()).collect();
-        let warning =
-            Diagnostic::warning(format!("the embedded font has no glyphs for `{shown}`, so the PNG shows boxes"));
-        vec![warning.with_hint("write an SVG, which uses the reader's fonts")]
+        let glyphs = (!shown.is_empty()).then(|| {
+            Diagnostic::warning(format!("the embedded font has no glyphs for `{shown}`, so the PNG shows boxes"))
+                .with_hint("write an SVG, which uses the reader's fonts")
+        });
+        let pictures = self.remote_picture.as_ref().map(|link| {
+            let link = link.escape_debug();
+            Diagnostic::warning(format!(
+                "nothing is fetched from the network, so the PNG lacks pictures such as `{link}`"
+            ))
+            .with_hint("download them and give their paths, or write an SVG, which keeps the links")
+        });
+        glyphs.into_iter().chain(pictures).collect()
     }
 
     /// The bytes of a file.

@@ -161,6 +161,7 @@ impl Renderer {
         Ok(Figure {
             svg: output::svg(&plotted.scene),
             missing_glyphs: output::missing_glyphs(&plotted.scene),
+            remote_picture: plotted.scene.first_remote().map(str::to_owned),
             has_background,
             warnings,
             inputs: plotted.inputs.into_iter().chain([spec.path.clone()]).collect(),

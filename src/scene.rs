@@ -2,12 +2,14 @@
 
 mod build;
 mod confine;
+mod picture;
 mod sides;
 
 use std::sync::Arc;
 
 pub(crate) use build::LineAnchor;
 pub(crate) use confine::REACH;
+pub(crate) use picture::{Fit, ImageFile, Picture, Remote};
 pub(crate) use sides::{Dim, Side, Sides};
 
 use crate::color::Color;
@@ -43,6 +45,12 @@ pub(crate) enum Content {
         area: Rect,
         bitmap: Arc<Bitmap>,
     },
+    /// A picture file stretched over an area. It has no style of its own.
+    File {
+        area: Rect,
+        file: Arc<ImageFile>,
+    },
+    Remote(Box<Remote>),
     Text(Box<Text>),
 }
 

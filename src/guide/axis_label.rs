@@ -1,6 +1,6 @@
 //! The label that names an axis, with its arrow.
 
-use super::Axis;
+use super::{Axis, AxisMark};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::mark::CRISP;
 use crate::scale::{Domain, PositionScale};
@@ -11,9 +11,14 @@ use crate::spec::{Arrow, LabelAnchor, Switch};
 const GAP: f64 = 3.0;
 
 impl Axis<'_> {
+    fn label<'a>(&'a self, scale: &'a PositionScale) -> Option<&'a String> {
+        let own = self.mark.as_ref().map(|mark| &mark.options.label).filter(|label| label.is_given());
+        own.map_or(scale.label.as_ref(), |label| label.get().filter(|label| !label.is_empty()))
+    }
+
     /// The end of the axis that the label is at; `None` for its middle.
     fn label_end(&self, scale: &PositionScale) -> Result<Option<Side>> {
-        let setting = &self.options.guide.label_anchor;
+        let setting = &self.guide.label_anchor;
         match setting.value() {
             None if matches!(scale.domain, Domain::Ordinal(_)) => Ok(None),
             None => Ok(Some([Side::Right, Side::Top][self.dim])),
@@ -30,17 +35,19 @@ impl Axis<'_> {
 
     /// The room that the label takes at a side, if it lies beyond the tick labels there.
     pub fn label_depth(&self, scale: &PositionScale, side: Side) -> Result<Option<f64>> {
-        let Some(label) = scale.label.as_ref().filter(|_| self.sides.first() == Some(&side)) else { return Ok(None) };
+        let Some(label) = self.label(scale).filter(|_| self.sides.first() == Some(&side)) else { return Ok(None) };
         let is_beyond = self.dim == Dim::X || self.label_end(scale)?.is_none();
-        Ok(is_beyond.then(|| GAP + self.font_size * label.lines().count() as f64))
+        Ok(is_beyond.then(|| GAP + self.text_size() * label.lines().count() as f64))
     }
 
     /// `frame` surrounds all facets.
     pub fn draw_label(&self, scale: &PositionScale, frame: Rect, margins: Sides) -> Result<Option<Node>> {
-        let (Some(label), Some(&side)) = (&scale.label, self.sides.first()) else { return Ok(None) };
+        let Some((&side, label)) = self.sides.first().and_then(|side| Some((side, self.label(scale)?))) else {
+            return Ok(None);
+        };
         let end = self.label_end(scale)?;
         let beyond = |side: Side, distance: f64| frame.edge(side) + distance * side.outward() + CRISP;
-        let across = beyond(side, self.options.guide.label_offset.unwrap_or(margins[side] - GAP));
+        let across = beyond(side, self.guide.label_offset.unwrap_or(margins[side] - GAP));
         let along = end.map_or(frame.at([0.5; 2])[self.dim] + CRISP, |end| beyond(end, margins[end] - GAP));
         let is_turned = self.dim == Dim::Y && end.is_none();
 
@@ -59,11 +66,12 @@ impl Axis<'_> {
         };
         let node =
             Node::label(&text, line_anchor, self.dim.point(along, across)).rotated(if is_turned { -90.0 } else { 0.0 });
-        Ok(Some(Node::group([node]).with([self.named("label")]).with(anchor.map(Property::TextAnchor))))
+        let style = self.mark.iter().flat_map(AxisMark::text_style);
+        Ok(Some(Node::group([node]).with([self.named("label")]).with(style).with(anchor.map(Property::TextAnchor))))
     }
 
     fn arrow(&self, scale: &PositionScale, label: &str, is_turned: bool) -> Option<char> {
-        let setting = &self.options.guide.label_arrow;
+        let setting = &self.guide.label_arrow;
         let towards_larger = || {
             let arrows = match self.dim {
                 Dim::X => ['←', '→'],

@@ -2,11 +2,14 @@
 
 mod axis;
 mod axis_label;
+mod axis_mark;
+mod axis_ticks;
 mod legend;
 mod ramp;
 mod swatches;
 
 pub(crate) use axis::Axis;
+pub(crate) use axis_mark::AxisMark;
 pub(crate) use legend::{Block, legends};
 
 use crate::diagnostic::Result;
@@ -14,7 +17,8 @@ use crate::format::LabelSide;
 use crate::limits::Limits;
 use crate::mark::FONT_SIZE;
 use crate::scale::{Domain, Tick, TickRequest, Ticks};
-use crate::spec::ScaleOptions;
+use crate::spec::{GuideOptions, ScaleOptions};
+use crate::ticks::Interval;
 
 /// The ticks that a scale's options ask for, where there is `room` for about that many.
 fn ticks(
@@ -25,7 +29,18 @@ fn ticks(
     side: LabelSide,
     limits: &Limits,
 ) -> Result<Vec<Tick>> {
-    let (guide, interval) = (&options.guide, options.interval.value());
+    ticks_by(domain, (&options.guide, options.interval.value()), chosen, room, side, limits)
+}
+
+/// As [`ticks`], by the options of one guide and the scale's interval.
+fn ticks_by(
+    domain: &Domain,
+    (guide, interval): (&GuideOptions, Option<Interval>),
+    chosen: Option<&Ticks>,
+    room: f64,
+    side: LabelSide,
+    limits: &Limits,
+) -> Result<Vec<Tick>> {
     let request = TickRequest { ticks: chosen.or_else(|| guide.ticks.get()), interval, room, side, limits };
     let values = request.values(domain).map_err(|error| guide.tick_spacing.blame(guide.ticks.blame(error)))?;
     let ticks = request.label(domain, values, guide.tick_format.get().map(String::as_str));

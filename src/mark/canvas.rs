@@ -86,7 +86,7 @@ impl Canvas<'_> {
         path_of(&self.project(shapes))
     }
 
-    pub(super) fn bandwidth(&self, dim: Dim) -> f64 {
+    pub fn bandwidth(&self, dim: Dim) -> f64 {
         self.scales[dim].map_or(0.0, |scale| scale.range.bandwidth)
     }
 

@@ -1,7 +1,10 @@
 //! The values that a mark takes from its data, and the rows that it draws.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use crate::diagnostic::Span;
-use crate::scene::Dim;
+use crate::scene::{Dim, Picture};
 use crate::spec::ScaleName;
 use crate::table::Column;
 
@@ -28,6 +31,11 @@ pub(crate) enum Key {
     Opacity,
     StrokeWidth,
     Radius,
+    Length,
+    Width,
+    Height,
+    /// The address of a picture.
+    Source,
     Symbol,
     Rotate,
     Text,
@@ -36,7 +44,7 @@ pub(crate) enum Key {
     Href,
     AriaLabel,
     Weight,
-    /// The field of a contour.
+    /// The field of a contour, or the ticks of an axis.
     Value,
 }
 
@@ -66,6 +74,8 @@ pub(crate) struct Channels {
     pub domains: Vec<Channel>,
     /// Set where the colours stand for spans of values.
     pub bands: Option<Bands>,
+    /// What each value of [`Key::Source`] stands for.
+    pub pictures: HashMap<Arc<str>, Picture>,
 }
 
 /// Spans of values that follow each other. Each has the colour of its lower edge.
@@ -86,8 +96,12 @@ impl Channels {
     }
 
     pub fn insert(&mut self, key: Key, channel: Channel) {
-        self.per_row.retain(|(found, _)| *found != key);
+        self.remove(key);
         self.per_row.push((key, channel));
+    }
+
+    pub fn remove(&mut self, key: Key) {
+        self.per_row.retain(|(found, _)| *found != key);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Key, &Channel)> {

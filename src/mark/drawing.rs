@@ -62,6 +62,7 @@ impl<'s> Drawing<'s> {
     ) -> Result<Staged<'a, 's>> {
         let (common, painter) = (&self.spec.common, &self.brush.painter);
         let canvas = Canvas { reference: &self.reference, ..canvas };
+        let clip = clip.or((painter.keeps_to_frame() && !common.clip.is_given()).then_some(Clip::Frame));
         let view = View::new(&self.channels, canvas, palette, &common.style.target, painter.projects_points())?;
         let shape = if let Some(Clip::Shape(shape)) = &clip { Some(shape) } else { None };
         let clips: Vec<&Path> = self.outline.iter().chain(shape).map(Arc::as_ref).collect();
@@ -83,17 +84,31 @@ impl<'s> Drawing<'s> {
     }
 }
 
-impl<'a> Staged<'a, '_> {
+impl<'a, 's> Staged<'a, 's> {
+    pub fn spec(&self) -> &'s MarkSpec {
+        self.drawing.spec
+    }
+
     /// The mark as one group, with a part for each facet. `None` if it draws nothing.
     ///
     /// Contour lines leave gaps for the labels of all marks.
     pub fn draw(self, labels: &'a [Vec<LabelBox>]) -> Result<Option<Node>> {
+        let painter = &self.drawing.brush.painter;
+        self.draw_with(labels, |view, _, rows| painter.paint(view, rows))
+    }
+
+    /// As [`Staged::draw`], where `paint` makes the shapes of a facet from its number and rows.
+    pub fn draw_with(
+        self,
+        labels: &'a [Vec<LabelBox>],
+        paint: impl Fn(&View, usize, &Rows) -> Result<Vec<Node>>,
+    ) -> Result<Option<Node>> {
         let Self { drawing, mut view, clip, facets } = self;
         let (common, shift, canvas) = (&drawing.spec.common, drawing.shift(), view.canvas);
         let mut parts = Vec::new();
         for (facet, origin, own) in facets {
             (view.labels, view.gaps) = (own, &labels[facet]);
-            let shapes = drawing.brush.painter.paint(&view, drawing.rows.of(facet))?;
+            let shapes = paint(&view, facet, drawing.rows.of(facet))?;
             if !shapes.is_empty() {
                 // A shape moves with the mark, so that it stays in line with its outline; the frame stays put.
                 let mut part = Node::group(shapes.into_iter().map(|shape| shape.confined(canvas.size)))

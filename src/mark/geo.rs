@@ -1,15 +1,18 @@
 //! Shapes from a file, and the outline of the globe.
 
+use std::sync::Arc;
+
 use super::bind::{Binder, Bound, unscaled};
 use super::canvas::path_of;
 use super::style::{Defaults, LENGTHS};
 use super::{Brush, Key, Painter, Rows, View};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::Geometry;
 use crate::scene::{Content, Dim, Node, Property};
 use crate::shape::Symbol;
-use crate::spec::{GeoOptions, ScaleName};
-use crate::{parallel, projection};
+use crate::spec::{ChannelSpec, GeoOptions, ScaleName};
+use crate::table::Value;
+use crate::{parallel, projection, source};
 
 const ROUND: [Property; 2] = [Property::StrokeLinejoin("round"), Property::StrokeLinecap("round")];
 const DEFAULTS: Defaults = Defaults { pen: &ROUND, ..Defaults::OUTLINED };
@@ -26,14 +29,7 @@ struct Shapes {
 }
 
 pub(super) fn declare<'s>(options: &'s GeoOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
-    let given = match binder.table.as_deref() {
-        Some(table) if table.rows == 0 => Default::default(),
-        table => table.and_then(|table| table.place.geometries.clone()).ok_or_else(|| {
-            binder
-                .needs("shapes as its `data`")
-                .with_hint("give it GeoJSON, TopoJSON, a shapefile or `{builtin: land}`")
-        })?,
-    };
+    let given = shapes(options, binder)?;
     binder.check_degrees(given.iter().flat_map(Geometry::positions))?;
     let reference = &binder.reference;
     let work = 100 * given.iter().flat_map(Geometry::positions).count();
@@ -55,6 +51,40 @@ pub(super) fn declare<'s>(options: &'s GeoOptions, binder: &mut Binder<'_, 's>) 
         Shapes { shapes, radius: radius.constant().unwrap_or(RADIUS), largest_first, is_cropped: is_flat_backdrop },
         binder.style(DEFAULTS)?,
     ))
+}
+
+/// The shape of each row: the table's own, unless `geometry` names other ones.
+fn shapes(options: &GeoOptions, binder: &mut Binder) -> Result<Arc<Vec<Geometry>>> {
+    let own = match binder.table.as_deref() {
+        Some(table) if table.rows == 0 => Some(Arc::default()),
+        table => table.and_then(|table| table.place.geometries.clone()),
+    };
+    let is_own = |spec: &ChannelSpec| match spec.word() {
+        Some(word) => ["geom", "geometry"].contains(&word),
+        None => spec.formula().is_none(),
+    };
+    let Some(spec) = options.geometry.get().filter(|spec| own.is_none() || !is_own(spec)) else {
+        let hint = "give it GeoJSON, TopoJSON, a shapefile or `{builtin: land}`";
+        return own.ok_or_else(|| binder.needs("shapes as its `data`").with_hint(hint));
+    };
+    let (texts, reference) = (binder.read(spec)?.values, binder.reference.clone());
+    let shape = |row: usize| parse(&texts.get(row)).map_err(|error| error.with_hint(format!("see row {}", row + 1)));
+    let shapes = (0..texts.len()).map(shape).collect::<Result<Vec<_>>>().map_err(|error| error.at(spec.span))?;
+    shapes.iter().for_each(|shape| binder.occupy(|| reference.shapes(shape.clone())));
+    Ok(Arc::new(shapes))
+}
+
+fn parse(value: &Value) -> Result<Geometry> {
+    let wrong = || Diagnostic::error("`geometry` needs GeoJSON as text");
+    let json = match value {
+        Value::Null => return Ok(Geometry::default()),
+        Value::Text(text) => serde_json::from_str(text).map_err(|_| wrong())?,
+        _ => return Err(wrong()),
+    };
+    let parts = source::inline(&json, &Default::default(), &mut Vec::new())?.place.geometries.ok_or_else(wrong)?;
+    let mut whole = Geometry::default();
+    parts.iter().for_each(|part| whole.append(part.clone()));
+    Ok(whole)
 }
 
 pub(super) fn declare_sphere<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {

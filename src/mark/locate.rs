@@ -53,7 +53,10 @@ impl Binder<'_, '_> {
                 .collect::<Vec<_>>()
         };
         let (xs, ys) = (along(Dim::X), along(Dim::Y));
-        for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
+        // A link has two ends, where a rect has four corners.
+        let is_linked = matches!(self.mark.kind, MarkKind::Link(_) | MarkKind::Arrow(_));
+        let pairs = (0..xs.len()).flat_map(|x| (0..ys.len()).map(move |y| (x, y)));
+        for (x, y) in pairs.filter(|(x, y)| !is_linked || x == y).map(|(x, y)| (&xs[x], &ys[y])) {
             let (x, y) = (x.numbers()?, y.numbers()?);
             let position = |row: usize| Some([x[row], y[row]]).filter(|[x, y]| x.is_finite() && y.is_finite());
             self.check_degrees(rows.iter().filter_map(position))?;
@@ -65,6 +68,12 @@ impl Binder<'_, '_> {
                     ..Geometry::default()
                 })
             });
+        }
+        if let (MarkKind::Link(_), [x1, x2], [y1, y2]) = (&self.mark.kind, &xs[..], &ys[..]) {
+            let ends = [[x1.numbers()?, y1.numbers()?], [x2.numbers()?, y2.numbers()?]];
+            let lines = rows.iter().map(|row| ends.map(|[x, y]| [x[row], y[row]]).to_vec());
+            let lines = lines.filter(|line| line.as_flattened().iter().all(|at| at.is_finite()));
+            self.occupy(|| reference.shapes(Geometry { lines: lines.collect(), ..Geometry::default() }));
         }
         Ok(())
     }

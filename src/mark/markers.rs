@@ -8,7 +8,7 @@ use crate::shape::MarkerKind;
 use crate::spec::Markers;
 
 /// The markers at the start, middle and end of a line, in its colour.
-pub(super) struct LineMarkers {
+pub(crate) struct LineMarkers {
     kinds: [Option<MarkerKind>; 3],
     stroke: Paint,
     /// What markers take over from their lines.

@@ -5,6 +5,8 @@
 
 mod area;
 mod arrange;
+mod arrow;
+pub(crate) mod axis;
 mod bar;
 mod bind;
 mod canvas;
@@ -12,6 +14,7 @@ mod cell;
 mod channel;
 mod contour;
 mod corners;
+mod delaunay;
 mod density;
 mod dot;
 mod drawing;
@@ -20,10 +23,13 @@ mod field;
 mod frame;
 mod geo;
 mod graticule;
+mod hexgrid;
+mod image;
 mod implicit;
 mod impute;
 mod levels;
 mod line;
+mod link;
 mod locate;
 mod markers;
 mod raster;
@@ -40,7 +46,9 @@ mod style;
 mod surface;
 mod text;
 mod tick;
+mod vector;
 mod view;
+mod voronoi;
 mod waffle;
 
 use std::sync::Arc;
@@ -50,6 +58,7 @@ pub(crate) use channel::{Bands, Channel, Channels, Key, PerFacet, Rows};
 pub(crate) use drawing::{Clip, Drawing, Staged};
 pub use export::ExportFormat;
 pub(crate) use field::Interpolators;
+pub(crate) use markers::LineMarkers;
 pub(crate) use reference::Reference;
 pub(crate) use view::{Palette, View};
 
@@ -149,6 +158,11 @@ trait Painter {
         [CRISP; 2]
     }
 
+    /// Whether the mark is cut off at the frame unless it says otherwise.
+    fn keeps_to_frame(&self) -> bool {
+        false
+    }
+
     /// Whether a map's points are wanted in pixels. A painter that follows lines on the globe projects those itself.
     fn projects_points(&self) -> bool {
         true
@@ -226,12 +240,36 @@ impl<'s> Layer<'s> {
             MarkKind::Geo(options) => Body::Shapes(geo::declare(options, &mut binder)?),
             MarkKind::Sphere(_) => Body::Shapes(geo::declare_sphere(&mut binder)?),
             MarkKind::Graticule(options) => Body::Shapes(graticule::declare(options, &mut binder)?),
+            MarkKind::Link(options) => Body::Shapes(link::declare(options, &mut binder)?),
+            MarkKind::Arrow(options) => Body::Shapes(arrow::declare(options, &mut binder)?),
+            MarkKind::Vector(options) => Body::Shapes(vector::declare(options, None, &mut binder)?),
+            MarkKind::VectorX(options) => Body::Shapes(vector::declare(options, Some(Dim::X), &mut binder)?),
+            MarkKind::VectorY(options) => Body::Shapes(vector::declare(options, Some(Dim::Y), &mut binder)?),
+            MarkKind::Spike(options) => Body::Shapes(vector::declare_spike(options, &mut binder)?),
+            MarkKind::Image(options) => Body::Shapes(image::declare(options, &mut binder)?),
+            MarkKind::DelaunayLink(options) => Body::Shapes(delaunay::declare_links(options, &mut binder)?),
+            MarkKind::DelaunayMesh(options) => Body::Shapes(delaunay::declare_mesh(options, &mut binder)?),
+            MarkKind::Hull(options) => Body::Shapes(delaunay::declare_hull(options, &mut binder)?),
+            MarkKind::Voronoi(options) => Body::Shapes(voronoi::declare(options, &mut binder)?),
+            MarkKind::VoronoiMesh(options) => Body::Shapes(voronoi::declare_mesh(options, &mut binder)?),
+            MarkKind::Hexgrid(options) => Body::Shapes(hexgrid::declare(options, &mut binder)?),
+            MarkKind::AxisX(_) | MarkKind::AxisY(_) | MarkKind::AxisFx(_) | MarkKind::AxisFy(_) => {
+                Body::Shapes(axis::declare(&mut binder)?)
+            }
+            MarkKind::GridX(_) | MarkKind::GridY(_) | MarkKind::GridFx(_) | MarkKind::GridFy(_) => {
+                Body::Shapes(axis::declare(&mut binder)?)
+            }
         };
         bind_facets(&mut binder, facet_table)?;
         let (rows, excludes) = binder.arrange()?;
         binder.occupy_rows(&rows)?;
         let Binder { channels, table, footprint, reference, .. } = binder;
         Ok(Self { spec, rows, excludes, channels, table, footprint, reference, body })
+    }
+
+    /// The style that all rows share.
+    pub fn style(&self) -> &[Property] {
+        if let Body::Shapes(brush) = &self.body { &brush.style } else { &[] }
     }
 
     /// What to read of a grid that was too large to read before its place on the screen was known.

@@ -30,12 +30,30 @@ impl Binder<'_, '_> {
     /// Adds the style channels, and returns the style that is the same for all rows.
     pub(super) fn style(&mut self, defaults: Defaults) -> Result<Vec<Property>> {
         let options = &self.mark.common.style;
-        let fill =
-            if defaults.fill.is_some() { self.paint(Key::Fill, &options.fill)? } else { Bound::Constant(Paint::None) };
-        let stroke = self.paint(Key::Stroke, &options.stroke)?;
+        self.style_from(defaults, [&options.fill, &options.stroke], true)
+    }
+
+    /// Like [`Binder::style`] with other options as the fill and the stroke, of which neither turns the other off.
+    pub(super) fn style_both(
+        &mut self,
+        defaults: Defaults,
+        paints: [&Setting<ChannelSpec>; 2],
+    ) -> Result<Vec<Property>> {
+        self.style_from(defaults, paints, false)
+    }
+
+    fn style_from(
+        &mut self,
+        defaults: Defaults,
+        [fill, stroke]: [&Setting<ChannelSpec>; 2],
+        is_either: bool,
+    ) -> Result<Vec<Property>> {
+        let options = &self.mark.common.style;
+        let fill = if defaults.fill.is_some() { self.paint(Key::Fill, fill)? } else { Bound::Constant(Paint::None) };
+        let stroke = self.paint(Key::Stroke, stroke)?;
         let shows = |paint: &Bound<Paint>| !matches!(paint, Bound::Absent | Bound::Constant(Paint::None));
         let settle = |paint, default: Paint, other_shows: bool| match paint {
-            Bound::Absent => Bound::Constant(if other_shows { Paint::None } else { default }),
+            Bound::Absent => Bound::Constant(if other_shows && is_either { Paint::None } else { default }),
             given => given,
         };
         let (fill_given, stroke_given) = (shows(&fill), shows(&stroke));

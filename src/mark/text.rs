@@ -14,7 +14,7 @@ const DEFAULTS: Defaults = Defaults {
     pen: &[Property::StrokeWidth(3.0), Property::StrokeLinejoin("round"), Property::PaintOrder("stroke")],
     ..Defaults::FILLED
 };
-const MONOSPACE: &str = "ui-monospace, monospace";
+pub(super) const MONOSPACE: &str = "ui-monospace, monospace";
 
 struct Labels<'s> {
     options: &'s TextOptions,

@@ -20,6 +20,7 @@ pub(crate) struct Palette {
     pub bands: Option<Bands>,
     pub opacity: Option<NumberScale>,
     pub radius: Option<NumberScale>,
+    pub length: Option<NumberScale>,
     pub symbol: Option<SymbolScale>,
     pub symbols_are_filled: bool,
     pub ink: Color,
@@ -53,12 +54,13 @@ impl Palette {
     }
 
     pub fn numbers(&self, channel: &Channel) -> Result<Vec<f64>> {
-        match (channel.scale, &self.opacity, &self.radius) {
-            (Some(ScaleName::Opacity), Some(scale), _) | (Some(ScaleName::R), _, Some(scale)) => {
-                Ok(scale.apply(&channel.values))
-            }
-            _ => channel.numbers().map(<[f64]>::to_vec),
-        }
+        let scale = match channel.scale {
+            Some(ScaleName::Opacity) => self.opacity.as_ref(),
+            Some(ScaleName::R) => self.radius.as_ref(),
+            Some(ScaleName::Length) => self.length.as_ref(),
+            _ => None,
+        };
+        scale.map_or_else(|| channel.numbers().map(<[f64]>::to_vec), |scale| Ok(scale.apply(&channel.values)))
     }
 
     fn symbols(&self, channel: &Channel) -> Vec<Option<Symbol>> {
@@ -100,7 +102,9 @@ impl<'a> View<'a> {
                 Key::FillOpacity | Key::StrokeOpacity | Key::Opacity | Key::StrokeWidth => {
                     Outputs::Numbers(palette.numbers(channel)?)
                 }
-                Key::Radius | Key::Rotate | Key::FontSize => Outputs::Numbers(palette.numbers(channel)?),
+                Key::Radius | Key::Rotate | Key::FontSize | Key::Length | Key::Width | Key::Height => {
+                    Outputs::Numbers(palette.numbers(channel)?)
+                }
                 _ => continue,
             };
             outputs.push((key, output));

@@ -3,20 +3,29 @@
 use super::facets::Facets;
 use super::layout::{Extents, Layout, least_margins};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::guide::Axis;
+use crate::guide::{Axis, AxisMark};
 use crate::limits::Limits;
+use crate::mark::{Context, Key, Layer, PerFacet, Rows, Staged};
 use crate::scene::{Dim, Node, Property, Side, Sides};
-use crate::spec::{PlotSpec, ScaleName};
+use crate::shape::LabelBox;
+use crate::spec::{MarkSpec, PlotSpec, ScaleName};
+use crate::table::{Column, Value};
 use crate::{mark, output};
 
-/// In drawing order: fy, fx, y, x.
+/// The scales' own in drawing order, which is fy, fx, y, x; then the axis and grid marks.
 pub(super) struct Axes<'s> {
     axes: Vec<Axis<'s>>,
     font_size: f64,
 }
 
 impl<'s> Axes<'s> {
-    pub fn new(plot: &'s PlotSpec, extents: &Extents, font_size: f64, limits: &'s Limits) -> Result<Self> {
+    pub fn new(
+        plot: &'s PlotSpec,
+        extents: &Extents,
+        layers: &[Layer<'s>],
+        font_size: f64,
+        limits: &'s Limits,
+    ) -> Result<Self> {
         let mut axes = Vec::new();
         for side in [Side::Left, Side::Bottom] {
             let dim = side.along();
@@ -24,12 +33,93 @@ impl<'s> Axes<'s> {
             let position = extents.position[dim].as_ref().map(|_| axis(ScaleName::position(dim), side)).transpose()?;
             // Facets are named at the side that the ticks leave free.
             let taken = position.as_ref().and_then(|axis| axis.sides.first());
+            let taken = taken.or(Axis::is_replaced(ScaleName::position(dim), plot).then_some(&side));
             let free = taken.map_or(side, |taken| taken.opposite());
             axes.extend(extents.facet[dim].as_ref().map(|_| axis(ScaleName::facet(dim), free)).transpose()?);
             axes.extend(position);
         }
         axes.sort_by_key(|axis| !axis.is_facet());
+        for (layer, mark) in layers.iter().filter_map(|layer| Some((layer, layer.spec.kind.guide()?))) {
+            if !axes.iter().any(|axis| axis.name == mark.scale) {
+                let hint = match extents.map.is_some() && mark.scale == ScaleName::position(mark.dim) {
+                    true => "on a map, `{mark: graticule, labels: true}` shows longitudes and latitudes",
+                    false => "add a mark that uses the scale, or give it a `domain`",
+                };
+                let message = format!("the {} mark needs the `{}` scale", layer.spec.name, mark.scale.as_str());
+                return Err(Diagnostic::error(message).with_hint(hint).at(layer.spec.span));
+            }
+            axes.push(Axis::of_mark(mark, layer, plot, font_size, limits)?);
+        }
         Ok(Self { axes, font_size })
+    }
+
+    /// The axis of an axis or grid mark.
+    fn of(&self, spec: &MarkSpec) -> Option<&Axis<'s>> {
+        self.axes.iter().find(|axis| is_of(axis, spec))
+    }
+
+    /// Declares the axis and grid marks that name no values again, now with their ticks as their rows.
+    pub fn supply_ticks(
+        &mut self,
+        layers: &mut [Layer<'s>],
+        rows: &mut [PerFacet<Rows>],
+        layout: &Layout,
+        facets: &Facets,
+        cx: &mut Context<'s>,
+    ) -> Result<()> {
+        for (layer, rows) in layers.iter_mut().zip(rows) {
+            let spec = layer.spec;
+            let axis = self.axes.iter_mut().find(|axis| is_of(axis, spec));
+            let Some((axis, mark)) = axis.zip(spec.kind.guide()) else { continue };
+            let Some(scale) = layout.scale(axis.name, axis.dim) else { continue };
+            let ticks = axis.ticks(scale, side_of(axis)).map_err(|error| error.at(spec.span))?;
+            cx.warnings.extend(axis.check_crowding(&ticks).filter(|_| !mark.is_grid).map(|it| it.at(spec.span)));
+            if axis.mark.as_ref().is_some_and(AxisMark::is_automatic) {
+                let values: Vec<Value> = ticks.into_iter().map(|(_, tick)| tick.value).collect();
+                let table = mark::axis::tick_table(Column::from_values(&values)?);
+                *layer = Layer::new(spec, Some(table), None, cx).map_err(|error| error.at(spec.span))?;
+                *rows = facets.values.iter().map(|facet| rows_in(layer, facet)).collect();
+                axis.mark = Some(AxisMark::new(mark, layer));
+            }
+        }
+        Ok(())
+    }
+
+    /// The facets that show a mark.
+    pub fn facets_of(&self, spec: &MarkSpec, facets: &Facets) -> Vec<usize> {
+        match self.of(spec).and_then(|axis| Some((axis, *axis.sides.first()?))) {
+            Some((axis, side)) if !spec.common.facet_anchor.is_given() => facets.with_axis(side, axis.is_facet()),
+            _ => facets.at(spec.common.facet_anchor.value()),
+        }
+    }
+
+    /// Draws a mark, which the axes do themselves if it is an axis or a grid.
+    pub fn draw_mark<'a>(
+        &self,
+        mark: Staged<'a, '_>,
+        labels: &'a [Vec<LabelBox>],
+        layout: &Layout,
+        facets: &Facets,
+    ) -> Result<Option<Node>> {
+        let axis = self.of(mark.spec());
+        let Some((axis, scale)) = axis.and_then(|axis| Some((axis, layout.scale(axis.name, axis.dim)?))) else {
+            return mark.draw(labels);
+        };
+        let ticks = axis.ticks_by_row(scale, side_of(axis))?;
+        let drawn = mark.draw_with(labels, |view, facet, rows| {
+            let stops = axis.styled_stops(&ticks, &facets.values[facet][axis.dim], view, rows);
+            let frame = view.canvas.frame;
+            Ok(match axis.sides.first() {
+                _ if stops.is_empty() => Vec::new(),
+                None => vec![axis.draw_grid(&stops, frame)],
+                Some(&side) => {
+                    let labels = axis.draw_tick_labels(&stops, side, frame, scale);
+                    axis.draw_ticks(&stops, side, frame).into_iter().chain([labels]).collect()
+                }
+            })
+        })?;
+        let label = axis.draw_label(scale, layout.outer_frame(&facets.values), layout.margins)?;
+        Ok((drawn.is_some() || label.is_some()).then(|| Node::group(drawn.into_iter().chain(label))))
     }
 
     /// Lays the plot out, growing the margins that are not set until the tick labels fit.
@@ -61,9 +151,13 @@ impl<'s> Axes<'s> {
     fn needed_margins(&self, layout: &Layout, facets: &Facets) -> Result<Sides> {
         let (mut needed, frame) = (Sides::default(), layout.outer_frame(&facets.values));
         for (axis, &side) in self.axes.iter().flat_map(|axis| axis.sides.iter().map(move |side| (axis, side))) {
-            let Some(scale) = layout.scale(axis.name, axis.dim) else { continue };
+            let Some(scale) = layout.scale(axis.name, axis.dim).filter(|_| axis.is_at_edge()) else { continue };
             let [_, labels] = draw_side(axis, side, layout, facets)?;
-            let labels = Node::group(labels).with([Property::FontSize(self.font_size)]);
+            let mut labels = Node::group(labels).with([Property::FontSize(self.font_size)]);
+            if let Some(mark) = &axis.mark {
+                let shift = [&mark.spec.common.dx, &mark.spec.common.dy].map(|shift| shift.unwrap_or(0.0));
+                labels = labels.with(mark.text_style()).moved(shift);
+            }
             let Some(mut reach) = output::text_bounds(&labels).map(|bounds| bounds.overhang(frame)) else { continue };
             // Under an x axis, Plot lets the label share a line with tick labels that fit the margin.
             if let Some(depth) = axis
@@ -84,12 +178,13 @@ impl<'s> Axes<'s> {
 
     pub fn draw(&self, layout: &Layout, facets: &Facets, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Node>> {
         let mut nodes = Vec::new();
-        for axis in &self.axes {
+        for axis in self.axes.iter().filter(|axis| axis.mark.is_none()) {
             let Some(scale) = layout.scale(axis.name, axis.dim) else { continue };
             if let Some(ticks) = axis.grid_ticks(scale)? {
+                let ticks: Vec<_> = ticks.into_iter().map(Some).collect();
                 nodes.extend(facets.at(None).into_iter().map(|facet| {
                     let facet = &facets.values[facet];
-                    axis.draw_grid(&axis.share(&ticks, &facet[axis.dim], layout.frame), layout.frame)
+                    axis.draw_grid(&axis.stops(&ticks, &facet[axis.dim], layout.frame), layout.frame)
                         .moved(layout.origin(facet))
                 }));
             }
@@ -106,13 +201,27 @@ impl<'s> Axes<'s> {
 /// A text's box is a little larger than its ink.
 pub(super) const SLACK: f64 = 1.0;
 
+fn is_of(axis: &Axis, spec: &MarkSpec) -> bool {
+    axis.mark.as_ref().is_some_and(|mark| std::ptr::eq(mark.spec, spec))
+}
+
+/// The side that the labels of a mark's ticks are written for.
+fn side_of(axis: &Axis) -> Side {
+    axis.sides.first().copied().unwrap_or(axis.dim.other().ends()[0])
+}
+
+fn rows_in(layer: &Layer, facet: &[Value; 2]) -> Rows {
+    let fits = |row, dim| layer.channels.values(Key::Facet(dim)).is_none_or(|values| values.get(row) == facet[dim]);
+    Rows::Picked(layer.rows.iter().filter(|&row| fits(row, Dim::X) && fits(row, Dim::Y)).collect())
+}
+
 /// The tick marks and the tick labels at one side, in each facet that has them.
 fn draw_side(axis: &Axis, side: Side, layout: &Layout, facets: &Facets) -> Result<[Vec<Node>; 2]> {
     let [mut marks, mut labels] = [Vec::new(), Vec::new()];
     let Some(scale) = layout.scale(axis.name, axis.dim) else { return Ok([marks, labels]) };
-    let ticks = axis.ticks(scale, side)?;
+    let ticks = axis.ticks_by_row(scale, side)?;
     for facet in facets.with_axis(side, axis.is_facet()).into_iter().map(|facet| &facets.values[facet]) {
-        let (ticks, origin) = (axis.share(&ticks, &facet[axis.dim], layout.frame), layout.origin(facet));
+        let (ticks, origin) = (axis.stops(&ticks, &facet[axis.dim], layout.frame), layout.origin(facet));
         marks.extend(axis.draw_ticks(&ticks, side, layout.frame).map(|node| node.moved(origin)));
         labels.push(axis.draw_tick_labels(&ticks, side, layout.frame, scale).moved(origin));
     }

@@ -11,6 +11,7 @@ mod facets;
 mod layout;
 mod map;
 mod page;
+mod pictures;
 mod scales;
 mod tables;
 
@@ -52,7 +53,7 @@ fn draw(tables: &mut Tables, cx: &mut Context) -> Result<Drawn> {
     let Arranged { layers, rows, facets, axes, layout } = arrange(tables, cx)?;
     let drawings = place(layers, rows, &layout, &facets, cx)?;
     let palette = scales::palette(&drawings, cx)?;
-    let marks = paint(&drawings, &palette, &layout, &facets, tables, cx)?;
+    let marks = paint(&drawings, &palette, &layout, (&facets, &axes), tables, cx)?;
     let is_complete = marks.iter().all(Option::is_some);
     let contents =
         axes.draw(&layout, &facets, &mut cx.warnings)?.into_iter().chain(marks.into_iter().flatten()).collect();
@@ -75,9 +76,10 @@ fn arrange<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Arranged<'s>
         return Err(columns.blame(error.with_hint("remove one of the two")));
     }
     let (facets, mut rows) = Facets::split(&extents.facet, &layers, limits)?;
-    let axes = Axes::new(plot, &extents, font_size, limits)?;
+    let mut axes = Axes::new(plot, &extents, &layers, font_size, limits)?;
     let layout = axes.fit(plot, &extents, &facets)?;
     cx.warnings.extend(layout.check_aspect(plot, &extents));
+    axes.supply_ticks(&mut layers, &mut rows, &layout, &facets, cx)?;
     read_large_grids(&mut layers, &mut rows, &layout, tables, cx)?;
     Ok(Arranged { layers, rows, facets, axes, layout })
 }
@@ -92,7 +94,8 @@ fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s
     }
     let layer = |spec: &'s MarkSpec| {
         let table = tables.of(&spec.common.data, first_region(spec), cx)?;
-        Layer::new(spec, table, facet_table.as_ref(), cx).map_err(|error| error.at(spec.span))
+        let mut layer = Layer::new(spec, table, facet_table.as_ref(), cx).map_err(|error| error.at(spec.span))?;
+        tables.pictures.supply(&mut layer, cx.formulas.limits).map(|()| layer)
     };
     plot.marks.get().into_iter().flatten().map(layer).collect()
 }
@@ -160,15 +163,16 @@ fn paint(
     drawings: &[Drawing],
     palette: &Palette,
     layout: &Layout,
-    facets: &Facets,
+    (facets, axes): (&Facets, &Axes),
     tables: &mut Tables,
     cx: &mut Context,
 ) -> Result<Vec<Option<Node>>> {
     let (mut labels, mut staged) = (vec![Vec::new(); facets.len()], Vec::new());
     for drawing in drawings {
-        staged.push(stage(drawing, palette, layout, facets, &mut labels, tables, cx)?);
+        staged.push(stage(drawing, palette, layout, (facets, axes), &mut labels, tables, cx)?);
     }
-    let nodes = staged.into_iter().map(|mark| mark.draw(&labels)).collect::<Result<Vec<_>>>()?;
+    let nodes =
+        staged.into_iter().map(|mark| axes.draw_mark(mark, &labels, layout, facets)).collect::<Result<Vec<_>>>()?;
     let hint = match cx.projection {
         Some(_) if !cx.fits_data => {
             "if its data is off the map or too small to see, give the projection `domain: auto`"
@@ -188,7 +192,7 @@ fn stage<'a, 's>(
     drawing: &'a Drawing<'s>,
     palette: &'a Palette,
     layout: &'a Layout,
-    facets: &Facets,
+    (facets, axes): (&Facets, &Axes),
     labels: &mut [Vec<LabelBox>],
     tables: &mut Tables,
     cx: &mut Context,
@@ -206,11 +210,15 @@ fn stage<'a, 's>(
             vec![(0, [0.0; 2])],
         ),
         _ => {
-            let shown = facets.at(spec.common.facet_anchor.value());
+            let shown = axes.facets_of(spec, facets);
             (layout.canvas(), shown.into_iter().map(|facet| (facet, layout.origin(&facets.values[facet]))).collect())
         }
     };
-    // The frame's own line lies on the edge, and would lose half of its width.
-    let clip = if spec.name == "frame" { &spec.common.clip } else { spec.common.clip.or(&cx.plot.clip) };
+    // The frame's own line lies on the edge, and would lose half of its width. Axes lie beyond it.
+    let clip = if spec.name == "frame" || spec.kind.guide().is_some() {
+        &spec.common.clip
+    } else {
+        spec.common.clip.or(&cx.plot.clip)
+    };
     drawing.stage(canvas, palette, &places, map::clip(clip, &canvas, tables, cx)?, labels)
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::pictures::Pictures;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::mark::Context;
 use crate::source::{self, Loader, Mesh, ReadOptions, Region};
@@ -15,17 +16,19 @@ pub(super) struct Tables<'a> {
     loader: &'a dyn Loader,
     files: Vec<(PathBuf, ReadOptions, Arc<Table>)>,
     named: Vec<(String, Arc<Table>)>,
+    pub pictures: Pictures<'a>,
 }
 
 impl<'a> Tables<'a> {
     pub fn new(base: &'a Path, loader: &'a dyn Loader) -> Self {
-        Self { base, loader, files: Vec::new(), named: Vec::new() }
+        Self { base, loader, files: Vec::new(), named: Vec::new(), pictures: Pictures::new(base, loader) }
     }
 
     /// The files that have been read.
     pub fn into_paths(self) -> Vec<PathBuf> {
         let mut paths: Vec<PathBuf> =
             self.files.into_iter().flat_map(|(path, ..)| source::companions(&path).into_iter().chain([path])).collect();
+        paths.extend(self.pictures.into_paths());
         paths.sort();
         paths.dedup();
         paths

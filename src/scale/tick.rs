@@ -15,6 +15,7 @@ pub(crate) enum Ticks {
     At(Vec<Value>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Tick {
     pub value: Value,
     pub label: String,

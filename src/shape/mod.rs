@@ -1,5 +1,6 @@
-//! Curves through points, symbols and markers, as paths.
+//! Curves through points, symbols, markers, arrows and cells, as paths.
 
+mod arrow;
 mod curve;
 mod labels;
 mod marker;
@@ -7,11 +8,14 @@ mod spline;
 mod symbol;
 #[cfg(test)]
 mod tests;
+mod voronoi;
 
+pub(crate) use arrow::Arrow;
 pub(crate) use curve::Curve;
 pub(crate) use labels::{LabelBox, LabelRequest, LabelRoom, cut_gaps, place_labels};
 pub(crate) use marker::MarkerKind;
 pub(crate) use symbol::Symbol;
+pub(crate) use voronoi::voronoi_cells;
 
 use crate::diagnostic::{Diagnostic, Result};
 

@@ -11,6 +11,7 @@ mod encoding;
 mod features;
 mod format;
 mod geotiff;
+pub(crate) mod image;
 mod json;
 mod loader;
 mod netcdf;

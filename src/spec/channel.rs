@@ -37,6 +37,7 @@ keywords! {
         Opacity = "opacity",
         R = "r",
         Symbol = "symbol",
+        Length = "length",
     }
 }
 
@@ -54,7 +55,7 @@ impl ScaleName {
     }
 
     pub fn as_str(self) -> &'static str {
-        ["x", "y", "fx", "fy", "color", "opacity", "r", "symbol"][self as usize]
+        ["x", "y", "fx", "fy", "color", "opacity", "r", "symbol", "length"][self as usize]
     }
 }
 

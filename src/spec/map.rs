@@ -30,6 +30,8 @@ options! {
 options! {
     /// The shapes of a GeoJSON, TopoJSON or shapefile source.
     GeoOptions {
+        /// A column of GeoJSON text, or `geom` for the shapes that the rows have, which is the default.
+        geometry: ChannelSpec,
         /// The radius of points in pixels, or values for the `r` scale. Default 3.
         r: ChannelSpec,
     }

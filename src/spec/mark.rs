@@ -1,9 +1,12 @@
 //! The mark tree, and the options that all marks share.
 
+use super::arrows::{ArrowOptions, LinkOptions, VectorOptions};
+use super::axis::AxisOptions;
 use super::channel::ChannelSpec;
 use super::css::{BlendMode, Dashes, Filter, Linecap, Linejoin, PaintOrder, ShapeRendering};
 use super::data::DataSpec;
 use super::field::{ContourOptions, DensityOptions, RasterOptions};
+use super::image::ImageOptions;
 use super::map::{ClipTo, GeoOptions, GraticuleOptions};
 use super::order::{Select, Sort};
 use super::plot::Margins;
@@ -12,6 +15,7 @@ use super::shapes::{
     AreaOptions, CellOptions, DotOptions, FrameOptions, LineOptions, RectOptions, RuleXOptions, RuleYOptions,
     TextOptions, TickOptions, WaffleOptions,
 };
+use super::tilings::{DelaunayOptions, HexgridOptions};
 use super::tree::Node;
 use super::value::{Named, Offset, Positive, Switch};
 use crate::diagnostic::{Diagnostic, Result, Span};
@@ -85,6 +89,27 @@ marks! {
     "geo" => Geo(GeoOptions),
     "sphere" => Sphere(()),
     "graticule" => Graticule(GraticuleOptions),
+    "link" => Link(LinkOptions),
+    "arrow" => Arrow(ArrowOptions),
+    "vector" => Vector(VectorOptions),
+    "vectorX" => VectorX(VectorOptions),
+    "vectorY" => VectorY(VectorOptions),
+    "spike" => Spike(VectorOptions),
+    "image" => Image(ImageOptions),
+    "delaunayLink" => DelaunayLink(DelaunayOptions),
+    "delaunayMesh" => DelaunayMesh(DelaunayOptions),
+    "hull" => Hull(DelaunayOptions),
+    "voronoi" => Voronoi(DelaunayOptions),
+    "voronoiMesh" => VoronoiMesh(DelaunayOptions),
+    "hexgrid" => Hexgrid(HexgridOptions),
+    "axisX" => AxisX(AxisOptions),
+    "axisY" => AxisY(AxisOptions),
+    "axisFx" => AxisFx(AxisOptions),
+    "axisFy" => AxisFy(AxisOptions),
+    "gridX" => GridX(AxisOptions),
+    "gridY" => GridY(AxisOptions),
+    "gridFx" => GridFx(AxisOptions),
+    "gridFy" => GridFy(AxisOptions),
 }
 
 impl Syntax for MarkSpec {

@@ -1,11 +1,14 @@
 //! From the text of a spec to its typed mark tree.
 
+mod arrows;
+mod axis;
 mod channel;
 mod css;
 mod data;
 mod document;
 mod expr;
 mod field;
+mod image;
 mod interpolation;
 mod map;
 mod mark;
@@ -18,10 +21,13 @@ mod reference;
 mod scale;
 mod setting;
 mod shapes;
+mod tilings;
 mod tree;
 mod value;
 mod yaml;
 
+pub(crate) use arrows::{ArrowOptions, Ends, LinkOptions, Sweep, VectorOptions, VectorShape};
+pub(crate) use axis::{AxisOptions, GuideMark};
 pub(crate) use channel::{ChannelSource, ChannelSpec, ScaleName};
 pub(crate) use css::{paint, parse_paint};
 pub(crate) use data::{DataSpec, SourceOptions};
@@ -31,6 +37,7 @@ pub(crate) use field::{
     ContourOptions, ContourShape, DensityOptions, GridOptions, LabelOptions, Levels, RasterOptions, ShadeOptions,
     Thresholds,
 };
+pub(crate) use image::ImageOptions;
 pub(crate) use interpolation::Interpolation;
 pub(crate) use map::{ClipTo, GeoOptions, GraticuleOptions, MapDomain, ProjectionOptions};
 pub(crate) use mark::{FacetAnchor, FacetMode, MarkKind, MarkSpec, StyleOptions};
@@ -38,12 +45,13 @@ pub(crate) use order::{
     ChannelName, Direction, DomainOrder, Layering, Reducer, Select, Sort, StackOffset, StackOptions,
 };
 pub(crate) use plot::{FONT_SIZE, Headings, Insets, PageStyle, PlotSpec};
-pub(crate) use scale::{Arrow, AxisPlace, GridLines, LabelAnchor, LegendKind, ScaleOptions, ScaleType};
+pub(crate) use scale::{Arrow, AxisPlace, GridLines, GuideOptions, LabelAnchor, LegendKind, ScaleOptions, ScaleType};
 pub(crate) use setting::{Ledger, Setting};
 pub(crate) use shapes::{
     AreaOptions, CellOptions, Corners, Curves, DotOptions, FrameOptions, LineOptions, Markers, Position, RectOptions,
     RuleOptions, RuleXOptions, RuleYOptions, StepOptions, TextOptions, TickOptions, WaffleOptions,
 };
+pub(crate) use tilings::{DelaunayOptions, HexgridOptions};
 pub(crate) use value::{Switch, date};
 
 use crate::diagnostic::Result;

@@ -49,6 +49,8 @@ options! {
         r: ScaleOptions,
         /// The scale of symbols.
         symbol: ScaleOptions,
+        /// The scale of the lengths of vectors and spikes.
+        length: ScaleOptions,
         /// The default `axis` of the position scales.
         axis: Switch<AxisPlace>,
         /// The default `grid` of `x` and `y`.
@@ -82,7 +84,8 @@ impl PlotSpec {
     }
 
     pub fn scale(&self, name: ScaleName) -> &ScaleOptions {
-        [&self.x, &self.y, &self.fx, &self.fy, &self.color, &self.opacity, &self.r, &self.symbol][name as usize]
+        [&self.x, &self.y, &self.fx, &self.fy, &self.color, &self.opacity, &self.r, &self.symbol, &self.length]
+            [name as usize]
             .or_default()
     }
 }

@@ -1,4 +1,4 @@
-//! Clips, markers and patterns, and their ids.
+//! Clips, markers, patterns and pictures, and their ids.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use super::xml::Xml;
 use super::{Writer, path};
 use crate::scene::{Marker, Orient, Path, Tile};
 
-/// The clips, markers and patterns of one viewport.
+/// The definitions of one viewport.
 #[derive(Default)]
 pub(super) struct Definitions {
     /// The number of each shared definition that was seen, to write a large clip once however often it is used.
@@ -25,7 +25,7 @@ pub(super) struct Ids {
 }
 
 impl Ids {
-    fn write(&mut self, xml: &mut Xml, number: usize) {
+    pub fn write(&mut self, xml: &mut Xml, number: usize) {
         self.blanks.push(xml.raw("isopleth-").bytes.len());
         xml.raw("00000000-").fixed(number as i64, 0);
     }
@@ -74,16 +74,26 @@ impl Writer {
     }
 
     fn refer(&mut self, attribute: &str, element: &'static str, address: *const (), define: impl FnOnce(&mut Xml)) {
-        let number = *self.definitions.by_address.entry(address).or_insert_with(|| {
+        let number = self.definition(element, address, define);
+        self.ids.write(self.xml.key(attribute).raw("url(#"), number);
+        self.xml.raw(")\"");
+    }
+
+    /// The number of the element for what is at `address`. If it is new, `define` writes its markup after the id.
+    pub(super) fn definition(
+        &mut self,
+        element: &'static str,
+        address: *const (),
+        define: impl FnOnce(&mut Xml),
+    ) -> usize {
+        *self.definitions.by_address.entry(address).or_insert_with(|| {
             let mut markup = Xml::default();
             define(&mut markup);
             *self.definitions.by_markup.entry((element, markup.bytes)).or_insert_with(|| {
                 self.ids.count += 1;
                 self.ids.count
             })
-        });
-        self.ids.write(self.xml.key(attribute).raw("url(#"), number);
-        self.xml.raw(")\"");
+        })
     }
 
     pub(super) fn define(&mut self, definitions: Definitions) {

@@ -2,6 +2,7 @@
 
 mod definitions;
 mod path;
+mod picture;
 mod style;
 #[cfg(test)]
 mod tests;
@@ -82,6 +83,8 @@ impl Writer {
                 write_area(xml, *area);
                 write_bitmap(xml, bitmap);
             }),
+            Content::File { area, file } => self.file(*area, file),
+            Content::Remote(remote) => self.shape("image", style, placement, |xml| picture::write_remote(xml, remote)),
             Content::Text(text) => self.text(text, style, placement),
         }
     }
@@ -211,7 +214,8 @@ fn is_drawable(content: &Content) -> bool {
     let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
     let sound = |area: &Rect| finite(&[area.x, area.y, area.width, area.height]) && area.width.min(area.height) >= 0.0;
     match content {
-        Content::Viewport { area, .. } | Content::Rect { area, .. } => sound(area),
+        Content::Viewport { area, .. } | Content::Rect { area, .. } | Content::File { area, .. } => sound(area),
+        Content::Remote(remote) => sound(&remote.area),
         Content::Group(_) => true,
         Content::Path(outline) => !outline.verbs.is_empty(),
         Content::Circle { center: [x, y], radius } => finite(&[*x, *y, *radius]) && *radius >= 0.0,

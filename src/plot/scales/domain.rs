@@ -132,7 +132,7 @@ impl Request<'_> {
         if let Transform::Log { sign, .. } = transform {
             let shown = self.check_log(sign, &stops, is_inferred, warnings)?;
             stops = shown.map_or(stops, Vec::from);
-        } else if is_inferred && matches!(self.name, ScaleName::R | ScaleName::Opacity) {
+        } else if is_inferred && matches!(self.name, ScaleName::R | ScaleName::Opacity | ScaleName::Length) {
             stops = vec![0.0, stops[1].max(0.0)];
         }
         if !self.kind.is_log() && self.options.zero.or(&self.plot.zero).is_on() {

@@ -53,6 +53,7 @@ impl<'a> Request<'a> {
             ScaleName::Fx | ScaleName::Fy => ScaleType::Band,
             _ if self.channels.iter().any(|channel| channel.is_banded) => ScaleType::Band,
             ScaleName::R => ScaleType::Sqrt,
+            ScaleName::Length => ScaleType::Linear,
             ScaleName::Opacity if !has_categories => ScaleType::Linear,
             ScaleName::Opacity | ScaleName::Symbol => ScaleType::Ordinal,
             ScaleName::Color if has_many_stops || has_categories => ScaleType::Categorical,
@@ -109,8 +110,9 @@ impl<'a> Request<'a> {
 
 /// Makes the scales that need no layout.
 pub(super) fn palette(drawings: &[Drawing], cx: &mut Context) -> Result<Palette> {
-    let [color, opacity, radius, symbol] = [ScaleName::Color, ScaleName::Opacity, ScaleName::R, ScaleName::Symbol]
-        .map(|name| Request::new(name, drawings.iter().map(|drawing| &drawing.channels), cx));
+    let [color, opacity, radius, symbol, length] =
+        [ScaleName::Color, ScaleName::Opacity, ScaleName::R, ScaleName::Symbol, ScaleName::Length]
+            .map(|name| Request::new(name, drawings.iter().map(|drawing| &drawing.channels), cx));
     let is_filled = drawings.iter().any(|drawing| drawing.channels.get(Key::Symbol).is_some() && drawing.is_filled());
     let style = cx.plot.style.or_default();
     let ink = cx.plot.ink().unwrap_or(Color::BLACK);
@@ -122,6 +124,7 @@ pub(super) fn palette(drawings: &[Drawing], cx: &mut Context) -> Result<Palette>
         color: color.map(|request| request.color(&mut cx.warnings)).transpose()?,
         opacity: opacity.map(|request| request.opacity(&mut cx.warnings)).transpose()?,
         radius: radius.map(|request| request.radius(&mut cx.warnings)).transpose()?,
+        length: length.map(|request| request.length(&mut cx.warnings)).transpose()?,
         symbol: symbol.map(|request| request.symbol(is_filled)).transpose()?,
         symbols_are_filled: is_filled,
         ink,

@@ -1,4 +1,4 @@
-//! The opacity, radius and symbol scales.
+//! The opacity, radius, length and symbol scales.
 
 use super::Request;
 use super::domain::quantile;
@@ -11,6 +11,9 @@ use crate::table::Value;
 /// By default a value at the lower quartile gets this radius, unless the largest would then pass the next.
 const TYPICAL_RADIUS: f64 = 3.0;
 const LARGEST_RADIUS: f64 = 30.0;
+/// Likewise for the length of a value at the median.
+const TYPICAL_LENGTH: f64 = 12.0;
+const LARGEST_LENGTH: f64 = 60.0;
 
 impl Request<'_> {
     pub(super) fn opacity(&self, warnings: &mut Vec<Diagnostic>) -> Result<NumberScale> {
@@ -20,22 +23,36 @@ impl Request<'_> {
     pub(super) fn radius(&self, warnings: &mut Vec<Diagnostic>) -> Result<NumberScale> {
         let default = |domain: Option<&Continuous>| {
             let Some(ends) = domain.map(Continuous::ends) else { return [0.0, 4.0 * TYPICAL_RADIUS] };
-            let radii = ends.map(|end| TYPICAL_RADIUS * (end.max(0.0) / self.typical_value().unwrap_or(1.0)).sqrt());
+            let typical = self.typical_value(0.25, |value| (value > 0.0).then_some(value)).unwrap_or(1.0);
+            let radii = ends.map(|end| TYPICAL_RADIUS * (end.max(0.0) / typical).sqrt());
             radii.map(|radius| radius * (LARGEST_RADIUS / radii[0].max(radii[1])).min(1.0))
         };
         self.numeric(default, warnings)
     }
 
-    /// The median over the channels of their lower quartiles.
-    fn typical_value(&self) -> Option<f64> {
+    pub(super) fn length(&self, warnings: &mut Vec<Diagnostic>) -> Result<NumberScale> {
+        let default = |domain: Option<&Continuous>| {
+            let Some(ends) = domain.map(Continuous::ends) else { return [0.0, LARGEST_LENGTH] };
+            let largest = ends[0].max(ends[1]).max(0.0);
+            let typical = self.typical_value(0.5, |value| Some(value.abs())).unwrap_or(1.0);
+            // Where most values are 0, only the largest can set the scale.
+            let factor = (TYPICAL_LENGTH / typical).min(LARGEST_LENGTH / largest);
+            ends.map(|end| if factor.is_finite() { end * factor } else { 0.0 })
+        };
+        self.numeric(default, warnings)
+    }
+
+    /// The median over the channels of a quantile of the sizes of their values.
+    fn typical_value(&self, share: f64, size: fn(f64) -> Option<f64>) -> Option<f64> {
         let sorted = |mut values: Vec<f64>| {
             values.sort_unstable_by(f64::total_cmp);
             values
         };
-        let positive =
-            |values: &[f64]| sorted(values.iter().copied().filter(|&value| value > 0.0 && value.is_finite()).collect());
-        let quartiles = self.channels.iter().filter_map(|channel| quantile(&positive(channel.values.numbers()?), 0.25));
-        quantile(&sorted(quartiles.collect()), 0.5)
+        let sizes = |values: &[f64]| {
+            sorted(values.iter().copied().filter(|value| value.is_finite()).filter_map(size).collect())
+        };
+        let quantiles = self.channels.iter().filter_map(|channel| quantile(&sizes(channel.values.numbers()?), share));
+        quantile(&sorted(quantiles.collect()), 0.5)
     }
 
     fn numeric(

@@ -1,0 +1,147 @@
+//! What an axis or grid mark adds to an axis: its own rows, and a style for each.
+
+use std::collections::HashMap;
+
+use super::axis::{Axis, Placed, Stop};
+use crate::diagnostic::Result;
+use crate::format;
+use crate::mark::{Channels, Key, Layer, LineMarkers, Rows, View};
+use crate::scale::{PositionScale, Ticks};
+use crate::scene::{Paint, Property, Rect, Side};
+use crate::spec::{AxisOptions, GuideMark, MarkSpec};
+use crate::table::{Identity, Value};
+use crate::text;
+
+const HALO_WIDTH: f64 = 3.0;
+
+pub(crate) struct AxisMark<'s> {
+    pub spec: &'s MarkSpec,
+    pub is_grid: bool,
+    pub(super) options: &'s AxisOptions,
+    /// The values or the interval that the mark asks for, apart from `ticks`.
+    pub(super) chosen: Option<Ticks>,
+    style: Vec<Property>,
+    channels: Channels,
+    rows: Rows,
+}
+
+impl<'s> AxisMark<'s> {
+    pub fn new(mark: GuideMark<'s>, layer: &Layer<'s>) -> Self {
+        let options = mark.options;
+        let chosen = match layer.channels.values(Key::Value) {
+            Some(values) => Some(Ticks::At(layer.rows.of(values).distinct().filter(|at| *at != Value::Null).collect())),
+            None if options.guide.ticks.is_given() => None,
+            None => options.interval.value().map(Ticks::Every),
+        };
+        let (style, channels, rows) = (layer.style().to_vec(), layer.channels.clone(), layer.rows.clone());
+        Self { spec: layer.spec, is_grid: mark.is_grid, options, chosen, style, channels, rows }
+    }
+
+    /// Whether the rows come from the scale, and not from the spec.
+    pub fn is_automatic(&self) -> bool {
+        self.channels.get(Key::Value).is_none()
+    }
+
+    /// The part of the mark's style that text takes.
+    pub fn text_style(&self) -> impl Iterator<Item = Property> {
+        use Property::*;
+        let is_for_text = |property: &&Property| {
+            matches!(property, Fill(_) | FillOpacity(_) | FontFamily(_) | FontSize(_) | FontStyle(_) | FontWeight(_))
+        };
+        self.style.iter().filter(is_for_text).cloned()
+    }
+
+    /// The stroke of tick labels, in place of that of the ticks.
+    pub(super) fn halo(&self) -> Vec<Property> {
+        let Some(paint) = self.options.text_stroke.value() else { return vec![Property::Stroke(Paint::None)] };
+        vec![
+            Property::Stroke(paint),
+            Property::StrokeWidth(self.options.text_stroke_width.unwrap_or(HALO_WIDTH)),
+            Property::StrokeOpacity(self.options.text_stroke_opacity.unwrap_or(1.0)),
+            Property::StrokeDasharray(Vec::new()),
+            Property::StrokeLinejoin("round"),
+            Property::PaintOrder("stroke"),
+        ]
+    }
+
+    /// A row's label, with line feeds where it wraps.
+    fn label(&self, default: &str, row: usize) -> String {
+        let options = &self.options.text;
+        let words = match self.channels.values(Key::Text).map(|texts| texts.get(row)) {
+            _ if options.text.is_null() || self.is_grid => return String::new(),
+            Some(Value::Text(words)) => words.to_string(),
+            Some(value) => format::plain(&value),
+            None => default.to_owned(),
+        };
+        let Some(width) = options.line_width.value() else { return words };
+        let monospace = options.monospace.is_on();
+        let lines = match options.text_overflow.value() {
+            Some(overflow) => words.lines().map(|line| text::shorten(line, width, monospace, overflow)).collect(),
+            None => text::wrap(&words, width, monospace),
+        };
+        lines.join("\n")
+    }
+}
+
+impl Axis<'_> {
+    /// The tick of each row. An axis with no rows of its own has one for each tick.
+    pub fn ticks_by_row(&self, scale: &PositionScale, side: Side) -> Result<Vec<Option<Placed>>> {
+        let ticks = self.ticks(scale, side)?;
+        let Some(values) = self.mark.as_ref().and_then(|mark| mark.channels.values(Key::Value)) else {
+            return Ok(ticks.into_iter().map(Some).collect());
+        };
+        // A scale of dates takes numbers too.
+        let identity = |value: &Value| value.number().map_or(value.identity(), |at| Value::Number(at).identity());
+        let by_value: HashMap<Identity, &Placed> = ticks.iter().map(|tick| (identity(&tick.1.value), tick)).collect();
+        Ok((0..values.len()).map(|row| by_value.get(&identity(&values.get(row))).map(|&tick| tick.clone())).collect())
+    }
+
+    /// A facet's share of the ticks, as far as they are known before there are colours.
+    pub fn stops(&self, ticks: &[Option<Placed>], facet: &Value, frame: Rect) -> Vec<Stop> {
+        let all = Rows::All(ticks.len());
+        let rows = self.mark.as_ref().filter(|mark| !mark.is_automatic()).map_or(&all, |mark| &mark.rows);
+        rows.iter().filter_map(|row| self.stop(ticks, row, facet, frame)).collect()
+    }
+
+    /// A facet's share of a mark's ticks, with all that their rows say.
+    pub fn styled_stops(&self, ticks: &[Option<Placed>], facet: &Value, view: &View, rows: &Rows) -> Vec<Stop> {
+        let other = self.dim.other();
+        let grid = self.mark.as_ref().filter(|mark| mark.is_grid);
+        let markers = grid.map(|mark| LineMarkers::new(&mark.options.markers, &mark.style));
+        let styled = |row: usize| {
+            let mut style = view.style(row);
+            style.extend(view.number(Key::FontSize, row).map(|size| Property::FontSize(size.max(0.0))));
+            style.extend(markers.iter().flat_map(|markers| markers.style(view, row, [true; 2])));
+            let band = view.canvas.bandwidth(other);
+            Some(Stop {
+                across: view.number(Key::Position(other), row).map(|start| start + band / 2.0),
+                ends: [view.number(Key::Start(other), row), view.number(Key::End(other), row).map(|end| end + band)],
+                rotate: view.number(Key::Rotate, row),
+                style,
+                ..self.stop(ticks, row, facet, view.canvas.frame)?
+            })
+        };
+        rows.iter().filter(|&row| view.is_complete(row)).filter_map(styled).collect()
+    }
+
+    /// A facet axis has only the facet's own tick, at the middle of its frame.
+    fn stop(&self, ticks: &[Option<Placed>], row: usize, facet: &Value, frame: Rect) -> Option<Stop> {
+        let (pixel, tick) = ticks.get(row)?.as_ref().filter(|(_, tick)| !self.is_facet() || tick.value == *facet)?;
+        let along = if self.is_facet() { frame.at(self.frame_anchor().unwrap_or([0.5; 2]))[self.dim] } else { *pixel };
+        let label = self.mark.as_ref().map_or_else(|| tick.label.clone(), |mark| mark.label(&tick.label, row));
+        Some(Stop { along, label, ..Stop::default() })
+    }
+
+    pub(super) fn frame_anchor(&self) -> Option<[f64; 2]> {
+        self.mark.as_ref().filter(|mark| !mark.is_grid)?.options.text.frame_anchor.value()
+    }
+
+    /// Whether the tick labels are in the margin, where they may need room.
+    pub fn is_at_edge(&self) -> bool {
+        let is_moved = |mark: &AxisMark| {
+            let position = &mark.options.text.position;
+            [&position.y, &position.x][self.dim].is_given()
+        };
+        !self.mark.as_ref().is_some_and(is_moved)
+    }
+}

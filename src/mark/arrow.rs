@@ -1,0 +1,59 @@
+//! Arrows from one place to another, straight or bent on the page.
+
+use super::bind::Binder;
+use super::style::Defaults;
+use super::{Brush, Key, Painter, Rows, View, link};
+use crate::diagnostic::Result;
+use crate::scene::{Content, Node, Property};
+use crate::shape::Arrow;
+use crate::spec::{ArrowOptions, Sweep, Switch};
+
+const STROKE_WIDTH: f64 = 1.5;
+const DEFAULTS: Defaults = Defaults {
+    pen: &[Property::StrokeWidth(STROKE_WIDTH), Property::StrokeLinecap("round"), Property::StrokeMiterlimit(1.0)],
+    ..Defaults::OUTLINED
+};
+const BEND: f64 = 22.5;
+const HEAD_ANGLE: f64 = 60.0;
+const HEAD_LENGTH: f64 = 8.0;
+
+struct Arrows {
+    /// At the default stroke width, and before the sweep.
+    shape: Arrow,
+    sweep: Sweep,
+    stroke_width: f64,
+}
+
+pub(super) fn declare<'s>(options: &'s ArrowOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    link::bind_ends(&options.ends, binder)?;
+    let style = binder.style(DEFAULTS)?;
+    let bend = match options.bend.value() {
+        None | Some(Switch::Off) => 0.0,
+        Some(Switch::On) => BEND,
+        Some(Switch::With(degrees)) => degrees,
+    };
+    let shape = Arrow {
+        bend: bend.to_radians(),
+        insets: [&options.inset_start, &options.inset_end].map(|inset| inset.or(&options.inset).unwrap_or(0.0)),
+        head_angle: options.head_angle.unwrap_or(HEAD_ANGLE).to_radians(),
+        head_length: options.head_length.unwrap_or(HEAD_LENGTH),
+    };
+    let width = |property: &Property| if let Property::StrokeWidth(width) = property { Some(*width) } else { None };
+    let sweep = options.sweep.unwrap_or(Sweep { factor: 1.0, along: None });
+    Ok(Brush::new(Arrows { shape, sweep, stroke_width: style.iter().find_map(width).unwrap_or(1.0) }, style))
+}
+
+impl Painter for Arrows {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let arrow = |row: usize| {
+            let [from, to] = link::pixels(view, row)?;
+            let run = self.sweep.along.map_or(1.0, |dim| to[dim] - from[dim]);
+            let sign = if run == 0.0 { 0.0 } else { run.signum() * self.sweep.factor };
+            let weight = view.number(Key::StrokeWidth, row).unwrap_or(self.stroke_width) / STROKE_WIDTH;
+            let shape =
+                Arrow { bend: self.shape.bend * sign, head_length: self.shape.head_length * weight, ..self.shape };
+            Some(Node::new(Content::Path(shape.path(from, to)?)).with(view.style(row)))
+        };
+        Ok(rows.iter().filter(|&row| view.is_complete(row)).filter_map(arrow).collect())
+    }
+}

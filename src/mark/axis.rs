@@ -1,0 +1,117 @@
+//! The channels and the style of axis and grid marks. The plot draws them, as it draws its own axes.
+//!
+//! A mark that names no values is declared twice: first with no rows, and again over its ticks once there are scales.
+
+use std::sync::Arc;
+
+use super::bind::{Binder, Bound};
+use super::style::{ANGLES, Defaults, LENGTHS, OPACITIES};
+use super::{Brush, Key, Painter, Rows, View, text};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::scene::{Node, Paint, Point, Property, Side};
+use crate::spec::{AxisOptions, GuideMark, ScaleName};
+use crate::table::{Column, Field, Shape, Table};
+
+pub(crate) const GRID_OPACITY: f64 = 0.1;
+const AXIS: Defaults = Defaults { fill: Some(Paint::Current), ..Defaults::OUTLINED };
+const GRID: Defaults = Defaults { fill: None, ..Defaults::OUTLINED };
+
+/// Leaves the painting to the plot.
+struct Guide;
+
+impl Painter for Guide {
+    fn paint(&self, _: &View, _: &Rows) -> Result<Vec<Node>> {
+        Ok(Vec::new())
+    }
+
+    fn offset(&self) -> Point {
+        [0.0; 2]
+    }
+}
+
+/// The table of a mark whose rows are its ticks.
+pub(crate) fn tick_table(values: Column) -> Arc<Table> {
+    let rows = values.len();
+    Arc::new(Table::new(vec![Field::new("value", values)], rows, Shape::Values))
+}
+
+/// The side of the frame that a mark belongs to.
+pub(crate) fn anchor(mark: GuideMark) -> Result<Side> {
+    let is_facet = mark.scale == ScaleName::facet(mark.dim);
+    let default = [[Side::Bottom, Side::Left], [Side::Top, Side::Right]][usize::from(is_facet)][mark.dim];
+    match mark.options.anchor.unwrap_or(default) {
+        side if side.along() == mark.dim => Ok(side),
+        _ => {
+            let allowed = ["`top` or `bottom`", "`left` or `right`"][mark.dim];
+            Err(mark.options.anchor.blame(Diagnostic::error(format!("this mark can only be at {allowed}"))))
+        }
+    }
+}
+
+pub(super) fn declare<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let mark = binder.mark.kind.guide().expect("only axis and grid marks are declared here");
+    let (options, text) = (mark.options, &mark.options.text);
+    let at = [&text.position.x, &text.position.y][mark.dim];
+    if binder.mark.common.data.peek().is_some() || at.peek().is_some() {
+        if !binder.bind(Key::Value, at, Some(mark.scale))? {
+            if binder.shape() != Some(Shape::Values) {
+                return Err(
+                    binder.needs(["`x`, or a plain list as `data`", "`y`, or a plain list as `data`"][mark.dim])
+                );
+            }
+            binder.bind_default(Key::Value, "value", mark.scale)?;
+        }
+    } else if binder.table.is_none() {
+        binder.table = Some(tick_table(Vec::new().into()));
+        return Ok(Brush::new(Guide, if mark.is_grid { Vec::new() } else { font(options, binder) }));
+    }
+    let style = if mark.is_grid { bind_grid(mark, binder)? } else { bind_axis(mark, binder)? };
+    Ok(Brush::new(Guide, style))
+}
+
+fn bind_axis(mark: GuideMark, binder: &mut Binder) -> Result<Vec<Property>> {
+    let (text, other) = (&mark.options.text, mark.dim.other());
+    binder.bind(Key::Position(other), [&text.position.x, &text.position.y][other], Some(ScaleName::position(other)))?;
+    binder.words(Key::Text, &text.text)?;
+    binder.number(Key::FontSize, &text.font_size, LENGTHS, None)?;
+    if let Bound::Constant(degrees) = binder.number(Key::Rotate, &text.rotate, ANGLES, None)? {
+        binder.channels.insert(Key::Rotate, super::bind::unscaled(vec![degrees].into(), binder.mark.span));
+    }
+    Ok([style(mark.options, AXIS, binder)?, font(mark.options, binder)].concat())
+}
+
+/// `x` or `y` across the lines is their end at the side of the anchor.
+fn bind_grid(mark: GuideMark, binder: &mut Binder) -> Result<Vec<Property>> {
+    let (options, other, side) = (mark.options, mark.dim.other(), anchor(mark)?);
+    let across = [&options.text.position.x, &options.text.position.y][other];
+    let ends = [[&options.x1, &options.x2], [&options.y1, &options.y2]][other];
+    for ((key, end), own) in [Key::Start, Key::End].into_iter().zip(ends).zip(other.ends()) {
+        binder.bind(key(other), if own == side { end.or(across) } else { end }, Some(ScaleName::position(other)))?;
+    }
+    let mut faint = vec![Property::StrokeOpacity(GRID_OPACITY)];
+    faint.retain(|_| !binder.mark.common.style.opacity.is_given());
+    Ok([faint, style(options, GRID, binder)?].concat())
+}
+
+/// Text is filled and lines are stroked, and `color` and `opacity` are the defaults for both.
+fn style(options: &AxisOptions, defaults: Defaults, binder: &mut Binder) -> Result<Vec<Property>> {
+    let given = &binder.mark.common.style;
+    let style = binder.style_both(defaults, [given.fill.or(&options.color), given.stroke.or(&options.color)])?;
+    let opacity = binder.number(Key::Opacity, &given.opacity, OPACITIES, Some(ScaleName::Opacity))?.constant();
+    let Some(opacity) = opacity else { return Ok(style) };
+    binder.channels.remove(Key::Opacity);
+    Ok([vec![Property::FillOpacity(opacity), Property::StrokeOpacity(opacity)], style].concat())
+}
+
+fn font(options: &AxisOptions, binder: &Binder) -> Vec<Property> {
+    let options = &options.text;
+    let family =
+        options.font_family.get().cloned().or_else(|| options.monospace.is_on().then(|| text::MONOSPACE.into()));
+    let font = [
+        options.font_size.get().and_then(|size| binder.constant_number(size)).map(Property::FontSize),
+        family.map(Property::FontFamily),
+        options.font_style.value().map(Property::FontStyle),
+        options.font_weight.value().map(Property::FontWeight),
+    ];
+    font.into_iter().flatten().collect()
+}

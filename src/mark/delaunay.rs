@@ -1,0 +1,84 @@
+//! The Delaunay triangulation of each series on the page: its edges one by one or as a mesh, and its hull.
+
+use super::bind::Binder;
+use super::markers::LineMarkers;
+use super::style::Defaults;
+use super::{Brush, Key, Painter, Rows, View, link};
+use crate::diagnostic::Result;
+use crate::grid::interpolate::Network;
+use crate::scene::{Content, Node, Path, Point, Property};
+use crate::shape::Curve;
+use crate::spec::DelaunayOptions;
+
+pub(super) const MESH: Defaults = Defaults { fill: None, pen: &[Property::StrokeOpacity(0.2)], ..Defaults::OUTLINED };
+const HULL: Defaults =
+    Defaults { pen: &[Property::StrokeWidth(1.5), Property::StrokeMiterlimit(1.0)], ..Defaults::OUTLINED };
+
+enum Triangles {
+    Links(Curve, LineMarkers),
+    Mesh,
+    Hull,
+}
+
+pub(super) fn declare_links<'s>(options: &'s DelaunayOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let style = bind(options, link::DEFAULTS, binder)?;
+    let curve = link::tensed(&options.curve, &options.tension);
+    Ok(Brush::new(Triangles::Links(curve, LineMarkers::new(&options.markers, &style)), style))
+}
+
+pub(super) fn declare_mesh<'s>(options: &'s DelaunayOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    Ok(Brush::new(Triangles::Mesh, bind(options, MESH, binder)?))
+}
+
+pub(super) fn declare_hull<'s>(options: &'s DelaunayOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let style = bind(options, HULL, binder)?;
+    binder.series(&options.z)?;
+    Ok(Brush::new(Triangles::Hull, style))
+}
+
+/// Adds positions, series and style, and returns the style that all shapes share.
+pub(super) fn bind(options: &DelaunayOptions, defaults: Defaults, binder: &mut Binder) -> Result<Vec<Property>> {
+    if binder.position(&options.position)? == [false; 2] {
+        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
+    }
+    binder.bind(Key::Series, &options.z, None)?;
+    binder.style(defaults)
+}
+
+/// The rows of each series, with their places.
+pub(super) fn series(view: &View, rows: impl Iterator<Item = usize>) -> Vec<(Vec<usize>, Vec<Point>)> {
+    let series = match view.channels.values(Key::Series) {
+        Some(series) => series.group(rows),
+        None => vec![rows.collect()],
+    };
+    let placed = |rows: Vec<usize>| {
+        let points = rows.iter().map(|&row| view.point(row, [0.5; 2])).collect();
+        (rows, points)
+    };
+    series.into_iter().filter(|rows| !rows.is_empty()).map(placed).collect()
+}
+
+impl Painter for Triangles {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let mut nodes = Vec::new();
+        for (rows, points) in series(view, rows.iter().filter(|&row| view.is_complete(row))) {
+            let Network { edges, hull, .. } = Network::new(&points);
+            let segment = |edge: &[usize; 2]| edge.map(|end| points[end]);
+            match self {
+                Self::Links(curve, markers) => nodes.extend(edges.iter().map(|edge| {
+                    let (mut path, row) = (Path::default(), rows[edge[1]]);
+                    curve.trace(&segment(edge), &mut path);
+                    Node::new(Content::Path(path)).with(view.style(row)).with(markers.style(view, row, [true; 2]))
+                })),
+                Self::Mesh if edges.is_empty() => {}
+                Self::Mesh => nodes.push(Node::segments(edges.iter().map(segment)).with(view.style(rows[0]))),
+                Self::Hull => {
+                    let mut path = Path::default();
+                    path.polygon(hull.iter().map(|&corner| points[corner]));
+                    nodes.push(Node::new(Content::Path(path)).with(view.style(rows[0])));
+                }
+            }
+        }
+        Ok(nodes)
+    }
+}

@@ -1,0 +1,54 @@
+//! The outlines of the hexagons that rows are binned in.
+
+use super::bind::Binder;
+use super::style::Defaults;
+use super::{Brush, CRISP, Painter, Rows, View};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::scene::{Content, Dim, Node, Path, Point, Property};
+use crate::spec::HexgridOptions;
+
+const DEFAULTS: Defaults = Defaults { fill: None, pen: &[Property::StrokeOpacity(0.1)], ..Defaults::OUTLINED };
+const BIN_WIDTH: f64 = 20.0;
+const MOST_HEXAGONS: f64 = 1e6;
+
+struct Hexagons<'s>(&'s HexgridOptions);
+
+pub(super) fn declare<'s>(options: &'s HexgridOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    Ok(Brush::new(Hexagons(options), binder.style(DEFAULTS)?))
+}
+
+impl Painter for Hexagons<'_> {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let Some(row) = rows.iter().find(|&row| view.is_complete(row)) else { return Ok(Vec::new()) };
+        let width = self.0.bin_width.unwrap_or(BIN_WIDTH);
+        let radius = width / 3_f64.sqrt();
+        let steps = [width, 1.5 * radius];
+        // The lattice starts at the corner of the page, and reaches a hexagon beyond the frame.
+        let [columns, lines] = Dim::BOTH.map(|dim| {
+            let [low, high] = view.canvas.frame.span(dim).map(|edge| edge / steps[dim]);
+            [low.floor() - 1.0, high.ceil() + 1.0]
+        });
+        if !(0.0..=MOST_HEXAGONS).contains(&((columns[1] - columns[0]) * (lines[1] - lines[0]))) {
+            let error = Diagnostic::error("the grid would have over a million hexagons").with_hint("raise `binWidth`");
+            return Err(self.0.bin_width.blame(error));
+        }
+        // Three sides of each, as its neighbours have the others.
+        let right_half = [[0.0, -radius], [width / 2.0, -radius / 2.0], [width / 2.0, radius / 2.0], [0.0, radius]];
+        let mut path = Path::default();
+        for line in lines[0] as i64..=lines[1] as i64 {
+            for column in columns[0] as i64..=columns[1] as i64 {
+                let center = [(column as f64 + (line & 1) as f64 / 2.0) * steps[0], line as f64 * steps[1]];
+                path.polyline(right_half.map(|[x, y]| [center[0] + x, center[1] + y]));
+            }
+        }
+        Ok(vec![Node::new(Content::Path(path)).with(view.style(row))])
+    }
+
+    fn offset(&self) -> Point {
+        [2.0 * CRISP, CRISP]
+    }
+
+    fn keeps_to_frame(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,96 @@
+//! Images: a picture for each row.
+
+use std::sync::Arc;
+
+use super::bind::{Binder, Bound, unscaled};
+use super::style::{ANGLES, LENGTHS};
+use super::{Brush, Key, Painter, Rows, View};
+use crate::diagnostic::Result;
+use crate::scene::{Content, Fit, Node, Picture, Property, Rect, Remote};
+use crate::shape::Symbol;
+use crate::spec::{ImageOptions, ScaleName};
+use crate::table::Value;
+
+const SIZE: f64 = 16.0;
+
+struct Images<'s> {
+    options: &'s ImageOptions,
+    /// The width, height and radius, where they are the same for all rows.
+    constants: [Option<f64>; 3],
+    rotate: f64,
+    anchor: [f64; 2],
+    largest_first: bool,
+}
+
+pub(super) fn declare<'s>(options: &'s ImageOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let placed = binder.position(&options.position)?;
+    if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
+        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
+    }
+    let source = options.src.get().ok_or_else(|| binder.needs("`src`"))?;
+    match source.word().filter(|word| word.contains(['.', '/', ':']) && !binder.has_column(word)) {
+        Some(address) => {
+            binder.channels.insert(Key::Source, unscaled((&Value::Text(address.into())).into(), source.span))
+        }
+        None => drop(binder.bind(Key::Source, &options.src, None)?),
+    }
+    let width = binder.number(Key::Width, &options.width, LENGTHS, None)?;
+    let height = binder.number(Key::Height, &options.height, LENGTHS, None)?;
+    let radius = binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))?;
+    let common = &binder.mark.common;
+    let images = Images {
+        options,
+        largest_first: matches!(radius, Bound::PerRow) && !common.sort.is_given() && !common.reverse.is_given(),
+        constants: [width, height, radius].map(Bound::constant),
+        rotate: binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant().unwrap_or(0.0),
+        anchor: if placed == [true; 2] { [0.5; 2] } else { options.frame_anchor.unwrap_or([0.5; 2]) },
+    };
+    let mut style = binder.overall_style()?;
+    style.extend(options.image_rendering.is_on().then_some(Property::Pixelated));
+    Ok(Brush::new(images, style))
+}
+
+impl Images<'_> {
+    fn radius(&self, view: &View, row: usize) -> Option<f64> {
+        view.number(Key::Radius, row).or(self.constants[2])
+    }
+
+    fn image(&self, view: &View, row: usize) -> Option<Node> {
+        let Value::Text(address) = view.channels.values(Key::Source)?.get(row) else { return None };
+        let radius = self.radius(view, row);
+        let width = view.number(Key::Width, row).or(self.constants[0]);
+        let height = view.number(Key::Height, row).or(self.constants[1]);
+        let size = [width.or(height), height.or(width)].map(|side| side.or(radius.map(|r| 2.0 * r)).unwrap_or(SIZE));
+        if size.into_iter().chain(radius).any(|length| length <= 0.0) {
+            return None;
+        }
+        let area = Rect::between(size.map(|side| -side / 2.0), size.map(|side| side / 2.0));
+        let fit = self.options.preserve_aspect_ratio.unwrap_or(Fit::Meet([0.5; 2]));
+        let mut node = match view.channels.pictures.get(&address)? {
+            Picture::Embedded(file) => {
+                let node = Node::new(Content::File { area: fit.place(file.size, area), file: Arc::clone(file) });
+                if matches!(fit, Fit::Slice(_)) { node.clipped(area) } else { node }
+            }
+            Picture::Linked(href) => {
+                let cross_origin = self.options.cross_origin.value();
+                Node::new(Content::Remote(Box::new(Remote { area, fit, href: href.clone(), cross_origin })))
+            }
+        };
+        if let Some(radius) = radius {
+            node = node.clipped_to(Arc::new(Symbol::Circle.path(radius)));
+        }
+        let placed = Node::group([node]).with([Property::Translate(view.point(row, self.anchor))]);
+        Some(placed.rotated(view.number(Key::Rotate, row).unwrap_or(self.rotate)).with(view.style(row)))
+    }
+}
+
+impl Painter for Images<'_> {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let mut rows: Vec<usize> = rows.iter().filter(|&row| view.is_complete(row)).collect();
+        if self.largest_first {
+            let radius = |row: usize| self.radius(view, row).unwrap_or(0.0);
+            rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
+        }
+        Ok(rows.into_iter().filter_map(|row| self.image(view, row)).collect())
+    }
+}

@@ -1,0 +1,80 @@
+//! Links: a line between two places for each row. On a map it is a great circle.
+
+use super::bind::Binder;
+use super::markers::LineMarkers;
+use super::style::Defaults;
+use super::{Brush, Key, Painter, Rows, View};
+use crate::diagnostic::Result;
+use crate::geometry::Geometry;
+use crate::scene::{Content, Dim, Node, Path, Point, Property};
+use crate::shape::Curve;
+use crate::spec::{Ends, LinkOptions, ScaleName, Setting};
+
+pub(super) const DEFAULTS: Defaults = Defaults { pen: &[Property::StrokeMiterlimit(1.0)], ..Defaults::OUTLINED };
+
+struct Links {
+    curve: Curve,
+    markers: LineMarkers,
+}
+
+pub(super) fn declare<'s>(options: &'s LinkOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    bind_ends(&options.ends, binder)?;
+    let style = binder.style(DEFAULTS)?;
+    let curve = tensed(&options.curve, &options.tension);
+    Ok(Brush::new(Links { curve, markers: LineMarkers::new(&options.markers, &style) }, style))
+}
+
+pub(super) fn tensed(curve: &Setting<Curve>, tension: &Setting<f64>) -> Curve {
+    let curve = curve.unwrap_or(Curve::default());
+    curve.with_tension(0.0).and_then(|_| curve.with_tension(tension.value()?)).unwrap_or(curve)
+}
+
+/// An end that is not given is at `x` or `y`, or else level with the other end.
+pub(super) fn bind_ends(ends: &Ends, binder: &mut Binder) -> Result<()> {
+    let settings = [[&ends.x1, &ends.x2, &ends.position.x], [&ends.y1, &ends.y2, &ends.position.y]];
+    for dim in Dim::BOTH {
+        let [start, end, both] = settings[dim];
+        for (key, choices) in [(Key::Start(dim), [start, both, end]), (Key::End(dim), [end, both, start])] {
+            let chosen = choices.into_iter().find(|setting| setting.peek().is_some());
+            let chosen = chosen.ok_or_else(|| binder.needs("`x1`, `y1`, `x2` and `y2`"))?;
+            binder.bind(key, chosen, Some(ScaleName::position(dim)))?;
+        }
+    }
+    Ok(())
+}
+
+/// The ends of a row in the middle of any bands; on a map, still in the data's coordinates.
+fn ends(view: &View, row: usize) -> [Point; 2] {
+    let at = |key, dim| view.number(key, row).unwrap_or(f64::NAN) + view.canvas.bandwidth(dim) / 2.0;
+    [Key::Start, Key::End].map(|key| Dim::BOTH.map(|dim| at(key(dim), dim)))
+}
+
+fn is_on_map(view: &View) -> bool {
+    view.canvas.projection.is_some() && view.channels.get(Key::Start(Dim::X)).is_some_and(|x| x.scale.is_some())
+}
+
+/// The ends of a row in pixels; `None` if a map hides either.
+pub(super) fn pixels(view: &View, row: usize) -> Option<[Point; 2]> {
+    let Some(projection) = view.canvas.projection.filter(|_| is_on_map(view)) else { return Some(ends(view, row)) };
+    let [from, to] = ends(view, row).map(|end| projection.point(view.canvas.reference.to_plot(end)?));
+    Some([from?, to?])
+}
+
+impl Painter for Links {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let (canvas, is_geodesic) = (&view.canvas, is_on_map(view) && self.curve == Curve::default());
+        let link = |row: usize| {
+            let mut path = Path::default();
+            if is_geodesic {
+                let lines = vec![ends(view, row).to_vec()];
+                path = canvas.trace(&canvas.reference.shapes(Geometry { lines, ..Geometry::default() }));
+            } else {
+                self.curve.trace(&pixels(view, row)?, &mut path);
+            }
+            (!path.points.is_empty()).then(|| {
+                Node::new(Content::Path(path)).with(view.style(row)).with(self.markers.style(view, row, [true; 2]))
+            })
+        };
+        Ok(rows.iter().filter(|&row| view.is_complete(row)).filter_map(link).collect())
+    }
+}

@@ -1,0 +1,106 @@
+//! Vectors and spikes: a shape with a length and a direction on the page for each row.
+
+use super::bind::Binder;
+use super::style::{ANGLES, Defaults};
+use super::{Brush, Key, Painter, Rows, View};
+use crate::diagnostic::Result;
+use crate::scene::{Content, Dim, Node, Paint, Path, Property};
+use crate::spec::{ScaleName, VectorOptions, VectorShape};
+use crate::table::Shape;
+
+const DEFAULTS: Defaults = Defaults {
+    pen: &[Property::StrokeWidth(1.5), Property::StrokeLinejoin("round"), Property::StrokeLinecap("round")],
+    ..Defaults::OUTLINED
+};
+const SPIKE: Defaults = Defaults {
+    fill: Some(Paint::Current),
+    pen: &[Property::StrokeLinejoin("round"), Property::StrokeLinecap("round")],
+    ..Defaults::OUTLINED
+};
+const SPIKE_OPACITY: f64 = 0.3;
+const LENGTH: f64 = 12.0;
+const LENGTHS: [f64; 2] = [-1e4, 1e4];
+const RADIUS: f64 = 3.5;
+/// The share of an arrow's length that its head takes at the default radius.
+const HEAD: f64 = 0.2;
+
+struct Vectors {
+    shape: VectorShape,
+    length: f64,
+    rotate: f64,
+    radius: f64,
+    /// The share of the length that lies behind the position.
+    anchor: f64,
+    frame_anchor: [f64; 2],
+}
+
+/// A plain list gives the positions `along` one direction.
+pub(super) fn declare<'s>(
+    options: &'s VectorOptions,
+    along: Option<Dim>,
+    binder: &mut Binder<'_, 's>,
+) -> Result<Brush<'s>> {
+    let vectors = bind(options, along, (VectorShape::Arrow, 0.5), binder)?;
+    Ok(Brush::new(vectors, binder.style(DEFAULTS)?))
+}
+
+/// A spike is filled with the colour of its outline.
+pub(super) fn declare_spike<'s>(options: &'s VectorOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
+    let spikes = bind(options, None, (VectorShape::Spike, 0.0), binder)?;
+    let given = &binder.mark.common.style;
+    let mut style = binder.style_both(SPIKE, [given.fill.or(&given.stroke), &given.stroke])?;
+    style.extend((!given.fill_opacity.is_given()).then_some(Property::FillOpacity(SPIKE_OPACITY)));
+    Ok(Brush::new(spikes, style))
+}
+
+fn bind(
+    options: &VectorOptions,
+    along: Option<Dim>,
+    defaults: (VectorShape, f64),
+    binder: &mut Binder,
+) -> Result<Vectors> {
+    let mut placed = binder.position(&options.position)?;
+    let is_left_out = |&dim: &Dim| ![&options.position.x, &options.position.y][dim].is_given();
+    if let Some(dim) = along.filter(is_left_out).filter(|&dim| !placed[dim] && binder.shape() == Some(Shape::Values)) {
+        binder.bind_default(Key::Position(dim), "value", ScaleName::position(dim))?;
+        placed[dim as usize] = true;
+        binder.check_paired(placed)?;
+    }
+    if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
+        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
+    }
+    let length = binder.number(Key::Length, &options.length, LENGTHS, Some(ScaleName::Length))?;
+    Ok(Vectors {
+        shape: options.shape.unwrap_or(defaults.0),
+        length: length.constant().unwrap_or(LENGTH),
+        rotate: binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant().unwrap_or(0.0),
+        radius: options.r.unwrap_or(RADIUS),
+        anchor: options.anchor.unwrap_or(defaults.1),
+        frame_anchor: if placed == [true; 2] { [0.5; 2] } else { options.frame_anchor.unwrap_or([0.5; 2]) },
+    })
+}
+
+impl Painter for Vectors {
+    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
+        let vector = |row: usize| {
+            let ([x, y], length) =
+                (view.point(row, self.frame_anchor), view.number(Key::Length, row).unwrap_or(self.length));
+            let (sin, cos) = libm::sincos(view.number(Key::Rotate, row).unwrap_or(self.rotate).to_radians());
+            let at = |aside: f64, from_tail: f64| {
+                let ahead = from_tail - self.anchor * length;
+                [x + aside * cos + ahead * sin, y + aside * sin - ahead * cos]
+            };
+            let (mut path, tip) = (Path::default(), at(0.0, length));
+            match self.shape {
+                VectorShape::Spike => path.polyline([at(-self.radius, 0.0), tip, at(self.radius, 0.0)]),
+                VectorShape::Arrow => {
+                    let head = HEAD * length * self.radius / RADIUS;
+                    path.polyline([at(0.0, 0.0), tip]);
+                    path.polyline([at(-head, length - head), tip, at(head, length - head)]);
+                }
+            }
+            Node::new(Content::Path(path)).with(view.style(row))
+        };
+        Ok(rows.iter().filter(|&row| view.is_complete(row)).map(vector).collect())
+    }
+}

@@ -1,0 +1,63 @@
+//! The options of the marks that are axes and grid lines.
+
+use super::channel::{ChannelSpec, ScaleName};
+use super::mark::MarkKind;
+use super::plot::Insets;
+use super::read::options;
+use super::scale::GuideOptions;
+use super::shapes::{FrameSide, Markers, TextOptions};
+use super::value::{Fraction, Length};
+use crate::scene::{Dim, Paint};
+use crate::ticks::Interval;
+
+options! {
+    /// What `axisX`, `axisY`, `axisFx` and `axisFy` take, and, for their lines, `gridX`, `gridY`, `gridFx` and `gridFy`.
+    AxisOptions + guide: GuideOptions + text: TextOptions + insets: Insets + markers: Markers {
+        /// The side of the frame. By default the bottom for x, the left for y, the top for fx and the right for fy.
+        anchor: FrameSide,
+        /// Puts ticks at the multiples of this.
+        interval: Interval,
+        /// The label of the axis, or `null` for none. By default the scale's.
+        label: String,
+        /// The default `fill`, which is for text, and `stroke`, which is for lines.
+        color: ChannelSpec,
+        /// The colour of a halo around tick labels.
+        text_stroke: Paint,
+        /// The opacity of the halo.
+        text_stroke_opacity: Fraction,
+        /// The width of the halo. Default 3.
+        text_stroke_width: Length,
+        /// Where a horizontal grid line starts. By default at the left of the frame.
+        x1: ChannelSpec,
+        /// Where a horizontal grid line ends.
+        x2: ChannelSpec,
+        /// Where a vertical grid line starts. By default at the top of the frame.
+        y1: ChannelSpec,
+        /// Where a vertical grid line ends.
+        y2: ChannelSpec,
+    }
+}
+
+/// An axis mark or a grid mark.
+#[derive(Clone, Copy)]
+pub(crate) struct GuideMark<'s> {
+    pub options: &'s AxisOptions,
+    pub scale: ScaleName,
+    pub dim: Dim,
+    pub is_grid: bool,
+}
+
+impl MarkKind {
+    pub fn guide(&self) -> Option<GuideMark<'_>> {
+        let (options, scale) = match self {
+            Self::AxisX(options) | Self::GridX(options) => (options, ScaleName::X),
+            Self::AxisY(options) | Self::GridY(options) => (options, ScaleName::Y),
+            Self::AxisFx(options) | Self::GridFx(options) => (options, ScaleName::Fx),
+            Self::AxisFy(options) | Self::GridFy(options) => (options, ScaleName::Fy),
+            _ => return None,
+        };
+        let dim = if matches!(scale, ScaleName::X | ScaleName::Fx) { Dim::X } else { Dim::Y };
+        let is_grid = matches!(self, Self::GridX(_) | Self::GridY(_) | Self::GridFx(_) | Self::GridFy(_));
+        Some(GuideMark { options, scale, dim, is_grid })
+    }
+}
