@@ -25,18 +25,19 @@ impl Network {
         };
         let Triangulation { sites, triangles, hull } = Triangulation::new(&samples);
         let sites: Vec<usize> = sites.iter().map(|site| site.value as usize).collect();
-        let mut hull: Vec<usize> = hull.iter().rev().map(|&site| sites[site as usize]).collect();
-        // Edges turn right, as Plot's do: a link takes its style from its end.
-        let mut seen = HashSet::new();
-        let mut edges: Vec<[usize; 2]> = (triangles.iter().flatten())
-            .flat_map(|&[a, b, c]| [[a, c], [c, b], [b, a]])
-            .filter(|&[from, to]| seen.insert([from.min(to), from.max(to)]))
-            .map(|edge| edge.map(|site| sites[site as usize]))
-            .collect();
-        if let (true, &[first, .., last]) = (edges.is_empty(), &hull[..]) {
-            edges = hull.array_windows().map(|&[from, to]| [to, from]).collect();
-            hull = vec![last, first];
+        let at = |site: u32| sites[site as usize];
+        if let (true, &[first, .., last]) = (triangles.iter().all(Vec::is_empty), &hull[..]) {
+            let edges = hull.array_windows().map(|edge: &[u32; 2]| edge.map(at)).collect();
+            return Self { edges, hull: vec![at(first), at(last)], sites };
         }
+        // Edges turn right and those of the hull come last, as in Plot, where a link takes its style from its end.
+        let hull: Vec<u32> = hull.into_iter().rev().collect();
+        let rim = hull.iter().zip(hull.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]).filter(|[a, b]| a != b);
+        let key = |[from, to]: [u32; 2]| [from.min(to), from.max(to)];
+        let mut seen: HashSet<[u32; 2]> = rim.clone().map(key).collect();
+        let sides = triangles.iter().flatten().flat_map(|&[a, b, c]| [[a, c], [c, b], [b, a]]);
+        let edges = sides.filter(|&side| seen.insert(key(side))).chain(rim).map(|edge| edge.map(at)).collect();
+        let hull = hull.iter().copied().map(at).collect();
         Self { sites, edges, hull }
     }
 }
