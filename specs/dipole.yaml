@@ -29,7 +29,8 @@ marks:
       expr: |
         const a = hypot(x + 1, y) ** -3, b = hypot(x - 1, y) ** -3;
         hypot(a * (x + 1) - b * (x - 1), (a - b) * y)
-    stroke: "#222"
+    stroke: {expr: "hypot(abs(x) - 1, y) < 0.45 ? 'white' : '#222'"}
     strokeWidth: 1
+    filter: {expr: "hypot(abs(x) - 1, y) > 0.2"}
   - {mark: dot, x: [-1, 1], y: 0, r: 9, fill: white, stroke: "#222"}
   - {mark: text, x: [-1, 1], y: 0, text: ["+", "−"], fontSize: 15, dy: -1}
