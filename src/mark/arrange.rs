@@ -21,7 +21,7 @@ pub(crate) struct Pending<'s> {
     pub(super) stack: Option<Stack<'s>>,
 }
 
-const NAMED: [(&str, Key); 24] = [
+const NAMED: [(&str, Key); 25] = [
     ("x", Key::Position(Dim::X)),
     ("y", Key::Position(Dim::Y)),
     ("x1", Key::Start(Dim::X)),
@@ -38,6 +38,7 @@ const NAMED: [(&str, Key); 24] = [
     ("opacity", Key::Opacity),
     ("strokeWidth", Key::StrokeWidth),
     ("r", Key::Radius),
+    ("length", Key::Length),
     ("symbol", Key::Symbol),
     ("rotate", Key::Rotate),
     ("text", Key::Text),
