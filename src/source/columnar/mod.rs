@@ -3,7 +3,7 @@
 mod footer;
 mod input;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 use std::fmt::Display;
 use std::io::{BufReader, Read};

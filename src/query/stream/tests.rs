@@ -1,1 +1,0 @@
-//! Tests of plans against plain loops and closed forms.
