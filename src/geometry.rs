@@ -36,15 +36,30 @@ impl Geometry {
     pub fn positions_mut(&mut self) -> impl Iterator<Item = &mut Position> {
         self.points.iter_mut().chain(self.lines.iter_mut().chain(self.polygons.iter_mut().flatten()).flatten())
     }
-}
 
-impl Geometry {
     /// A place for a label: the centroid of the largest polygon, or else the middle position of a line or of the points.
     pub fn middle(&self, is_degrees: bool) -> Option<Position> {
         let centroids = self.polygons.iter().filter_map(|polygon| centroid(polygon.first()?, is_degrees));
         let largest = centroids.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, centroid)| centroid);
         let longest = self.lines.iter().max_by_key(|line| line.len()).unwrap_or(&self.points);
         largest.or(longest.get(longest.len() / 2).copied())
+    }
+
+    /// The centre of mass, as if the shape were flat: of the polygons, or else of the lines, or else of the points.
+    pub fn centroid(&self) -> Option<Position> {
+        let mean = |parts: &mut dyn Iterator<Item = (f64, Position)>| {
+            let [weight, x, y] = parts
+                .fold([0.0; 3], |[sum, x, y], (weight, at)| [sum + weight, x + weight * at[0], y + weight * at[1]]);
+            (weight > 0.0).then(|| [x / weight, y / weight])
+        };
+        let rings = self.polygons.iter().flat_map(|polygon| polygon.iter().enumerate());
+        let mut areas = rings.filter_map(|(index, ring)| {
+            centroid(ring, false).map(|(area, at)| (if index == 0 { area } else { -area }, at))
+        });
+        let edges = self.lines.iter().flat_map(|line| line.array_windows());
+        let mut lengths =
+            edges.map(|[a, b]| (libm::hypot(b[0] - a[0], b[1] - a[1]), [0, 1].map(|axis| a[axis].midpoint(b[axis]))));
+        mean(&mut areas).or_else(|| mean(&mut lengths)).or_else(|| mean(&mut self.positions().map(|at| (1.0, at))))
     }
 }
 

@@ -29,7 +29,7 @@ mod output;
 mod parallel;
 mod plot;
 mod projection;
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code)]
 mod query;
 mod render;
 mod scale;

@@ -193,6 +193,10 @@ impl Renderer {
         let sheet = Sheet::new(&document).map_err(locate)?;
         let mut cx = Context {
             data: document.data(),
+            databases: document.databases(),
+            engine: crate::query::Engine::Auto,
+            pixel_ratio: self.scale,
+            explanations: Vec::new(),
             plot: &document.plots[0],
             formulas,
             interpolators: &self.interpolators,

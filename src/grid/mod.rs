@@ -6,6 +6,7 @@
 mod blur;
 mod contour;
 mod density;
+mod gaussian;
 mod hillshade;
 pub mod interpolate;
 mod levels;

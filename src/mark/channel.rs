@@ -70,6 +70,8 @@ pub(crate) struct Channels {
     per_row: Vec<(Key, Channel)>,
     /// Values that are not drawn row by row, but that the scales must cover.
     pub extents: Vec<Channel>,
+    /// Spans that are the whole domain of their scale, whatever other marks have.
+    pub spans: Vec<Channel>,
     /// The categories of scales, in the order that `sort` gives them.
     pub domains: Vec<Channel>,
     /// Set where the colours stand for spans of values.

@@ -29,7 +29,7 @@ pub(super) struct Densities<'s> {
 }
 
 /// The estimate for one series in one facet.
-struct Series {
+struct Estimate {
     first_row: usize,
     field: DensityField,
 }
@@ -61,7 +61,7 @@ impl Densities<'_> {
         let facets = self.estimate(input, cx)?;
         let levels = self.levels(&facets, cx).map_err(|error| self.options.thresholds.blame(error))?;
         let cells = |dim: Dim| {
-            facets.iter().flatten().next().map_or(Cells { count: 0, ends: [0.0; 2] }, |Series { field, .. }| {
+            facets.iter().flatten().next().map_or(Cells { count: 0, ends: [0.0; 2] }, |Estimate { field, .. }| {
                 let (count, start) = ([field.grid().width(), field.grid().height()][dim], field.origin()[dim]);
                 Cells { count, ends: [start, start + count as f64 * field.cell_size()] }
             })
@@ -78,7 +78,7 @@ impl Densities<'_> {
         Ok((surface, Tracing::new(levels, self.options.shape.value(), ContourOptions::default())))
     }
 
-    fn estimate(&self, input: &Input, cx: &Context) -> Result<Vec<Vec<Series>>> {
+    fn estimate(&self, input: &Input, cx: &Context) -> Result<Vec<Vec<Estimate>>> {
         let default = Density::default();
         let density = Density {
             bandwidth: self.options.bandwidth.unwrap_or(default.bandwidth),
@@ -101,13 +101,13 @@ impl Densities<'_> {
             let weights = part(Key::Weight);
             let weights = weights.as_ref().map(Channel::numbers).transpose()?;
             let field = density.estimate(&x, &y, weights, input.canvas.size)?;
-            Ok(Series { first_row: rows.iter().next().unwrap_or(0), field })
+            Ok(Estimate { first_row: rows.iter().next().unwrap_or(0), field })
         };
         groups.iter().map(|facet| facet.iter().map(series).collect()).collect()
     }
 
     /// All facets and series share their levels.
-    fn levels(&self, facets: &[Vec<Series>], cx: &Context) -> Result<Vec<f64>> {
+    fn levels(&self, facets: &[Vec<Estimate>], cx: &Context) -> Result<Vec<f64>> {
         let steps = match self.options.thresholds.get() {
             None => STEPS,
             Some(Levels::Steps(steps)) => *steps as f64,
@@ -124,14 +124,51 @@ impl Densities<'_> {
 impl<'s> Field<'s> for Densities<'s> {
     fn compute(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Drawing<'s>> {
         let (surface, tracing) = self.traced(input, cx)?;
+        let series =
+            Series { table: self.table.as_deref(), level: [LEVEL; 2], label: Some("Density"), painted: &self.painted };
+        series.drawing(&surface, &tracing, None, input, cx)
+    }
+
+    fn surface(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Surface> {
+        self.traced(input, cx).map(|(surface, tracing)| Surface { tracing: Some(tracing), ..surface })
+    }
+}
+
+/// The series of a mark that has contours for each.
+pub(super) struct Series<'a, 's> {
+    pub table: Option<&'a Table>,
+    /// What style channels can call the level.
+    pub level: [&'a str; 2],
+    pub label: Option<&'a str>,
+    /// The channels that colour each series.
+    pub painted: &'a [(&'s ChannelSpec, Key)],
+}
+
+impl<'s> Series<'_, 's> {
+    /// Each contour has the columns of its series' row.
+    pub fn drawing(
+        &self,
+        surface: &Surface,
+        tracing: &Tracing,
+        labelling: Option<regions::Labelling>,
+        input: &Input<'_, 's>,
+        cx: &mut Context<'s>,
+    ) -> Result<Drawing<'s>> {
         let rows = surface.parts.iter().flat_map(|part| tracing.levels.iter().map(|&level| (part.row, level)));
         let (first_rows, densities): (Vec<usize>, Vec<f64>) = rows.unzip();
 
         let first_rows = Rows::Picked(first_rows);
-        let level = Channel { label: Some("Density".into()), ..unscaled(densities.into(), input.spec.span) };
-        let inherited = self.table.iter().flat_map(|table| &table.fields).filter(|field| field.name != LEVEL);
+        let level = Channel {
+            label: Some(self.label.unwrap_or_default().into()),
+            ..unscaled(densities.into(), input.spec.span)
+        };
+        let inherited = self
+            .table
+            .iter()
+            .flat_map(|table| &table.fields)
+            .filter(|field| !self.level.contains(&field.name.as_str()));
         let inherited = inherited.map(|field| table::Field { column: first_rows.of(&field.column), ..field.clone() });
-        let fields = inherited.chain([table::Field::new(LEVEL, level.values.clone())]).collect();
+        let fields = inherited.chain(self.level.map(|name| table::Field::new(name, level.values.clone()))).collect();
         let table = Table::new(fields, first_rows.len(), Shape::Records);
         let mut binder = Binder::new(input.spec, Some(Arc::new(table)), cx);
         for (spec, channel) in self.painted.iter().filter_map(|&(spec, key)| Some((spec, input.channels.get(key)?))) {
@@ -139,7 +176,8 @@ impl<'s> Field<'s> for Densities<'s> {
         }
         let style = &input.spec.common.style;
         let paints = [&style.fill, &style.stroke].into_iter().filter_map(|paint| paint.peek());
-        let by_level: Vec<&ChannelSpec> = paints.filter(|spec| spec.word() == Some(LEVEL)).collect();
+        let by_level: Vec<&ChannelSpec> =
+            paints.filter(|spec| spec.word().is_some_and(|word| self.level.contains(&word))).collect();
         binder.derived.extend(by_level.iter().map(|&spec| (spec, level.clone())));
         let kind = binder.cx.plot.scale(ScaleName::Color).r#type.peek();
         // From zero, so that the lowest level stands out from the page.
@@ -149,10 +187,6 @@ impl<'s> Field<'s> for Densities<'s> {
             let zero = unscaled(vec![0.0].into(), input.spec.span);
             binder.channels.extents.push(Channel { scale: Some(ScaleName::Color), ..zero });
         }
-        regions::drawing(&surface, &tracing, level, None, binder)
-    }
-
-    fn surface(&self, input: &Input<'_, 's>, cx: &mut Context<'s>) -> Result<Surface> {
-        self.traced(input, cx).map(|(surface, tracing)| Surface { tracing: Some(tracing), ..surface })
+        regions::drawing(surface, tracing, level, labelling, binder)
     }
 }

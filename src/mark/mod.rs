@@ -9,6 +9,7 @@ mod arrow;
 pub(crate) mod axis;
 mod bar;
 mod bind;
+mod binned;
 mod canvas;
 mod cell;
 mod channel;
@@ -27,6 +28,7 @@ mod hexgrid;
 mod image;
 mod implicit;
 mod impute;
+mod bitmaps;
 mod levels;
 mod line;
 mod link;
@@ -37,6 +39,7 @@ mod rect;
 mod reduce;
 mod reference;
 mod regions;
+mod regression;
 mod relief;
 mod rule;
 mod series;
@@ -59,6 +62,7 @@ pub(crate) use drawing::{Clip, Drawing, Staged};
 pub use export::ExportFormat;
 pub(crate) use field::Interpolators;
 pub(crate) use markers::LineMarkers;
+pub(crate) use reduce::{Backing, Reduced, run as reduce};
 pub(crate) use reference::Reference;
 pub(crate) use view::{Palette, View};
 
@@ -80,6 +84,12 @@ pub(crate) const CRISP: f64 = 0.5;
 /// What all marks work with. There is one for a document, which is turned to each of its plots in turn.
 pub(crate) struct Context<'s> {
     pub data: &'s NamedData,
+    pub databases: &'s [(String, crate::spec::Setting<crate::spec::DatabaseOptions>)],
+    pub engine: crate::query::Engine,
+    /// The pixels of the output for each pixel of the figure.
+    pub pixel_ratio: f64,
+    /// The plans that have been run.
+    pub explanations: Vec<String>,
     pub plot: &'s PlotSpec,
     pub formulas: formula::Context<'s>,
     pub interpolators: &'s Interpolators,
@@ -200,9 +210,40 @@ impl<'s> Layer<'s> {
         facet_table: Option<&Arc<Table>>,
         cx: &mut Context<'s>,
     ) -> Result<Self> {
+        Self::declare(spec, table, None, facet_table, cx)
+    }
+
+    /// A query-backed mark over the result of its query.
+    pub fn reduced(
+        spec: &'s MarkSpec,
+        Reduced { table, domains, binned }: Reduced,
+        cx: &mut Context<'s>,
+    ) -> Result<Self> {
+        let mut layer = Self::declare(spec, Some(Arc::new(table)), binned, None, cx)?;
+        for (dim, ends) in Dim::BOTH.into_iter().zip(domains).filter_map(|(dim, ends)| Some((dim, ends?))) {
+            let ends = cx.prepare(bind::unscaled(ends, spec.span), ScaleName::position(dim))?;
+            let label =
+                spec.query.iter().flat_map(|query| &query.columns).find(|column| column.name == ["x", "y"][dim]);
+            let is_labelled = layer.channels.on(ScaleName::position(dim)).next().is_some();
+            let label = label.filter(|_| !is_labelled).map(|column| column.label.clone());
+            layer.channels.extents.push(Channel { label, ..ends.clone() });
+            layer.channels.spans.push(ends);
+        }
+        Ok(layer)
+    }
+
+    fn declare(
+        spec: &'s MarkSpec,
+        table: Option<Arc<Table>>,
+        binned: Option<reduce::Binned>,
+        facet_table: Option<&Arc<Table>>,
+        cx: &mut Context<'s>,
+    ) -> Result<Self> {
         let reference = Reference::of(table.as_deref(), cx).map_err(|error| spec.common.data.blame(error))?;
         let mut binder = Binder { reference, ..Binder::new(spec, table, cx) };
         let body = match &spec.kind {
+            _ if let Some(binned) = binned => binned::declare(binned, &mut binder)?,
+            MarkKind::Regression(options) => Body::Shapes(regression::declare(options, &mut binder)?),
             MarkKind::Raster(options) => Body::Field(Box::new(raster::declare(options, &mut binder)?)),
             MarkKind::Contour(options) => Body::Field(Box::new(contour::declare(options, &mut binder)?)),
             MarkKind::Density(options) => Body::Field(Box::new(density::declare(options, &mut binder)?)),
@@ -296,7 +337,8 @@ impl<'s> Layer<'s> {
 
     /// Whether the mark has numbers for this kind of file.
     pub fn can_export(&self, format: ExportFormat) -> bool {
-        matches!(self.body, Body::Field(_)) && (format != ExportFormat::GeoJson || self.spec.name != "raster")
+        matches!(self.body, Body::Field(_))
+            && (format != ExportFormat::GeoJson || !matches!(self.spec.kind, MarkKind::Raster(_)))
     }
 
     /// The file with the numbers behind the mark, or behind one `part` of it.

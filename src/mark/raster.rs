@@ -1,18 +1,15 @@
 //! Rasters: an image of a field, by colour, opacity or both.
 
-use std::sync::Arc;
-
 use super::bind::{Binder, unscaled, within};
-use super::field::{Cells, GridDefaults, Sampler, Sheet, Values, Window, placeholder};
-use super::relief::{self, Relief};
+use super::field::{GridDefaults, Sampler, Sheet, Values, placeholder};
+use super::bitmaps::{Images, Ingredient};
+use super::relief::Relief;
 use super::style::{OPACITIES, constant_paint};
 use super::surface::Surface;
-use super::{Brush, Channel, Context, Drawing, Field, Input, Key, Painter, PerFacet, Rows, View};
-use crate::color::Color;
+use super::{Brush, Channel, Context, Drawing, Field, Input, Key, PerFacet, Rows};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::grid::blur_pixels;
 use crate::grid::resample::Kernel;
-use crate::scene::{Bitmap, Content, Dim, Node, Paint, Property, Rect};
+use crate::scene::{Paint, Property};
 use crate::spec::{ChannelSpec, RasterOptions, ScaleName};
 use crate::table::{Column, Value};
 
@@ -24,30 +21,6 @@ pub(super) struct Raster<'s> {
     fill: Ingredient<Paint, (Values<'s>, Option<&'s ChannelSpec>)>,
     opacity: Ingredient<f64, (Values<'s>, Option<&'s ChannelSpec>)>,
     relief: Option<Relief<'s>>,
-}
-
-/// The colour or the opacity of an image.
-enum Ingredient<T, V> {
-    Constant(T),
-    Varying(V),
-}
-
-impl<T, V> Ingredient<T, V> {
-    fn cells(&self) -> Option<&V> {
-        if let Self::Varying(cells) = self { Some(cells) } else { None }
-    }
-}
-
-/// The computed cells. Each row of the drawing is the image of one facet.
-struct Images {
-    window: Window,
-    fill: Ingredient<Paint, PerFacet<Option<Channel>>>,
-    opacity: Ingredient<f64, PerFacet<Option<Channel>>>,
-    /// Light and shadow.
-    tones: PerFacet<Option<Vec<f64>>>,
-    blur: f64,
-    /// Overshoot takes the colours at the ends of the scale, where it might otherwise wrap round or have none.
-    overshoots: bool,
 }
 
 pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's>) -> Result<Raster<'s>> {
@@ -234,73 +207,5 @@ impl<'s> Field<'s> for Raster<'s> {
 
     fn sampler(&self) -> Option<&Sampler<'s>> {
         Some(&self.sampler)
-    }
-}
-
-impl Images {
-    /// The colours of a facet's cells, in the grid's order.
-    fn colors(&self, view: &View, facet: usize) -> Result<Option<Vec<[u8; 4]>>> {
-        let palette = view.palette;
-        let mut pixels = match &self.fill {
-            Ingredient::Constant(paint) => vec![paint.color(palette.ink).0; self.window.size().iter().product()],
-            Ingredient::Varying(cells) => match (cells.of(facet), &palette.color) {
-                (None, _) => return Ok(None),
-                (Some(cells), Some(scale)) if cells.scale.is_some() && self.overshoots => {
-                    scale.pixels(&scale.domain.hold(&cells.values), palette.ink)
-                }
-                (Some(cells), Some(scale)) if cells.scale.is_some() => scale.pixels(&cells.values, palette.ink),
-                (Some(cells), _) => {
-                    let color =
-                        |paint: Option<Paint>| paint.map_or(Color::TRANSPARENT, |paint| paint.color(palette.ink)).0;
-                    palette.paints(cells).into_iter().map(color).collect()
-                }
-            },
-        };
-        if let Some(tones) = self.tones.of(facet) {
-            relief::shade(&mut pixels, tones);
-            if matches!(self.fill, Ingredient::Constant(_)) {
-                pixels.iter_mut().zip(tones).filter(|(_, tone)| tone.is_nan()).for_each(|(pixel, _)| pixel[3] = 0);
-            }
-        }
-        // NaN, which has no opacity, becomes 0.
-        let fade =
-            |pixel: &mut [u8; 4], opacity: f64| pixel[3] = (f64::from(pixel[3]) * opacity.clamp(0.0, 1.0) + 0.5) as u8;
-        match &self.opacity {
-            Ingredient::Constant(1.0) => {}
-            Ingredient::Constant(opacity) => pixels.iter_mut().for_each(|pixel| fade(pixel, *opacity)),
-            Ingredient::Varying(cells) => {
-                let opacities = cells.of(facet).as_ref().map(|cells| palette.numbers(cells)).transpose()?;
-                pixels
-                    .iter_mut()
-                    .zip(opacities.into_iter().flatten())
-                    .for_each(|(pixel, opacity)| fade(pixel, opacity));
-            }
-        }
-        Ok(Some(pixels).filter(|pixels| pixels.iter().any(|pixel| pixel[3] > 0)))
-    }
-
-    fn bitmap(&self, mut pixels: Vec<[u8; 4]>) -> Bitmap {
-        let [width, height] = self.window.size();
-        if self.blur > 0.0 {
-            blur_pixels(&mut pixels, width, height, self.blur);
-        }
-        Bitmap { width, height, pixels }
-    }
-}
-
-impl Painter for Images {
-    fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
-        let area = Rect::sized(self.window.0.each_ref().map(Cells::length));
-        let Some(facet) = rows.iter().next().filter(|_| area.width > 0.0 && area.height > 0.0) else {
-            return Ok(Vec::new());
-        };
-        let backwards = Dim::BOTH.into_iter().filter(|&dim| self.window.0[dim].ends[1] < self.window.0[dim].ends[0]);
-        let image = |cells| {
-            Node::new(Content::Image { area, bitmap: Arc::new(self.bitmap(cells)) })
-                .with([Property::Translate(self.window.pixel([0.0; 2]))])
-                .with(backwards.map(Property::Mirror))
-                .with(view.style(facet))
-        };
-        Ok(self.colors(view, facet)?.map(image).into_iter().collect())
     }
 }

@@ -49,12 +49,12 @@ impl<'s> Sheet<'s> {
 
     /// Draws a document whose files are relative to `base`.
     pub fn draw(&'s self, base: &Path, loader: &dyn Loader, cx: &mut Context<'s>) -> Result<Plotted> {
-        let mut tables = Tables::new(base, loader);
+        let mut tables = Tables::new(base, loader, cx.formulas, cx.engine);
         let draw = |index| self.within(index, cx, |cx| super::draw(&mut tables, cx));
         let drawn = (0..self.document.plots.len()).map(draw).collect::<Result<Vec<_>>>()?;
         let is_complete = drawn.iter().all(|plot| plot.is_complete);
         let scene = Composer::new(self.document, drawn, cx.formulas.limits).figure()?;
-        Ok(Plotted { scene, inputs: tables.into_paths(), is_complete })
+        Ok(Plotted { scene, inputs: tables.into_paths(cx), is_complete })
     }
 
     /// The file with the numbers behind a mark, and the data files that went into it. Marks count from 1 through all plots.
@@ -66,7 +66,7 @@ impl<'s> Sheet<'s> {
         wanted: (ExportFormat, Option<usize>),
         cx: &mut Context<'s>,
     ) -> Result<(Vec<u8>, Vec<PathBuf>)> {
-        let mut tables = Tables::new(base, loader);
+        let mut tables = Tables::new(base, loader, cx.formulas, cx.engine);
         let arrange = |index| self.within(index, cx, |cx| arrange(&mut tables, cx));
         let plots = (0..self.document.plots.len()).map(arrange).collect::<Result<Vec<_>>>()?;
         let (plot, index) = choose(&plots, mark, wanted.0)?;
@@ -75,7 +75,7 @@ impl<'s> Sheet<'s> {
             let bytes = layers[index].export(wanted, &rows[index], layout.canvas(), &facets.values, cx);
             bytes.map_err(|error| error.at(layers[index].spec.span))
         })?;
-        Ok((bytes, tables.into_paths()))
+        Ok((bytes, tables.into_paths(cx)))
     }
 }
 

@@ -5,6 +5,7 @@
 //! ```
 
 mod axes;
+mod catalog;
 mod concat;
 mod document;
 mod facets;
@@ -20,7 +21,7 @@ use crate::mark::{Canvas, Context, Drawing, Layer, Palette, PerFacet, Rows, Stag
 use crate::scene::{Dim, Node, Sides};
 use crate::shape::LabelBox;
 use crate::source::Region;
-use crate::spec::{FacetMode, MarkKind, MarkSpec, ScaleName};
+use crate::spec::{FacetMode, MarkSpec, ScaleName};
 use axes::Axes;
 pub(crate) use document::Sheet;
 use facets::Facets;
@@ -93,6 +94,9 @@ fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s
         return Err(plot.facet.blame(error));
     }
     let layer = |spec: &'s MarkSpec| {
+        if let Some(query) = &spec.query {
+            return Layer::reduced(spec, tables.reduce(spec, query, cx)?, cx).map_err(|error| error.at(spec.span));
+        }
         let table = tables.of(&spec.common.data, first_region(spec), cx)?;
         let mut layer = Layer::new(spec, table, facet_table.as_ref(), cx).map_err(|error| error.at(spec.span))?;
         tables.pictures.supply(&mut layer, cx.formulas.limits).map(|()| layer)
@@ -104,11 +108,7 @@ fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s
 fn first_region(spec: &MarkSpec) -> Region {
     const LARGE: usize = 1 << 23;
 
-    let grid = match &spec.kind {
-        MarkKind::Raster(options) => &options.grid,
-        MarkKind::Contour(options) => &options.grid,
-        _ => return Region::Whole,
-    };
+    let Some(grid) = spec.kind.grid() else { return Region::Whole };
     let picks =
         [&grid.position.x, &grid.position.y, &spec.common.fx, &spec.common.fy].iter().any(|channel| channel.is_given());
     if picks || grid.width.is_given() || grid.height.is_given() { Region::Whole } else { Region::AtMost(LARGE) }

@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use super::pictures::Pictures;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::formula;
+use crate::geometry::Geometry;
 use crate::mark::Context;
+use crate::query::{Engine, Executor};
 use crate::source::{self, Loader, Mesh, ReadOptions, Region};
 use crate::spec::{DataSpec, MarkKind, MarkSpec, Setting, SourceOptions, Switch};
 use crate::table::Table;
@@ -17,18 +20,25 @@ pub(super) struct Tables<'a> {
     files: Vec<(PathBuf, ReadOptions, Arc<Table>)>,
     named: Vec<(String, Arc<Table>)>,
     pub pictures: Pictures<'a>,
+    pub(super) executor: Executor<'a>,
+    /// Those of all spatial tables that queries can use, with their reference system.
+    pub(super) shapes: Vec<Geometry>,
+    pub(super) shapes_crs: Option<String>,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(base: &'a Path, loader: &'a dyn Loader) -> Self {
-        Self { base, loader, files: Vec::new(), named: Vec::new(), pictures: Pictures::new(base, loader) }
+    pub fn new(base: &'a Path, loader: &'a dyn Loader, formulas: formula::Context<'a>, engine: Engine) -> Self {
+        let executor = Executor::new(loader, formulas, engine);
+        Self { base, loader, files: Vec::new(), named: Vec::new(), pictures: Pictures::new(base, loader), executor, shapes: Vec::new(), shapes_crs: None }
     }
 
-    /// The files that have been read.
-    pub fn into_paths(self) -> Vec<PathBuf> {
+    /// The files that have been read. The context gets the plans that have been run.
+    pub fn into_paths(mut self, cx: &mut Context) -> Vec<PathBuf> {
         let mut paths: Vec<PathBuf> =
             self.files.into_iter().flat_map(|(path, ..)| source::companions(&path).into_iter().chain([path])).collect();
         paths.extend(self.pictures.into_paths());
+        paths.append(&mut self.executor.cx.inputs);
+        cx.explanations.append(&mut self.executor.cx.explanations);
         paths.sort();
         paths.dedup();
         paths
@@ -61,18 +71,17 @@ impl<'a> Tables<'a> {
                 Ok(table)
             }
             None if word.contains(['.', '/', '\\']) => self.load(data, region, cx),
-            None if ["land", "countries"].contains(&word.as_str()) => {
-                Err(Diagnostic::error(format!("no data is named `{word}`"))
-                    .with_hint(format!("the built-in outlines are `{{builtin: {word}}}`")))
-            }
-            None => Err(Diagnostic::error(format!("no data is named `{word}`"))
-                .with_hint("name it under the top-level `data:`, or give the path of a file")
-                .suggesting(word, names.iter().map(|(name, _)| name.as_str()))),
+            None => Err(no_such_data(word, cx)),
         }
     }
 
-    fn load(&mut self, data: &DataSpec, region: Region, cx: &mut Context) -> Result<Arc<Table>> {
+    pub(super) fn load(&mut self, data: &DataSpec, region: Region, cx: &mut Context) -> Result<Arc<Table>> {
         let source = match data {
+            DataSpec::From(_) | DataSpec::Derived(_) => return self.select_all(data, cx),
+            DataSpec::Word(path) if path.contains('*') => return self.select_all(data, cx),
+            DataSpec::Source(source) if source.file.peek().is_some_and(|path| path.contains('*')) => {
+                return self.select_all(data, cx);
+            }
             DataSpec::Word(path) => return self.file(path, ReadOptions { region, ..ReadOptions::default() }, cx),
             DataSpec::Inline(rows) => {
                 return source::inline(&rows.to_json(), &ReadOptions::default(), &mut cx.warnings).map(Arc::new);
@@ -99,9 +108,13 @@ impl<'a> Tables<'a> {
         Ok(table)
     }
 
+    /// An address is left whole, so that the reader can say why it is refused.
+    pub(super) fn path(&self, path: &str) -> PathBuf {
+        if path.contains("://") { PathBuf::from(path) } else { self.base.join(path).components().collect() }
+    }
+
     fn file(&mut self, path: &str, options: ReadOptions, cx: &mut Context) -> Result<Arc<Table>> {
-        // An address is left whole, so that the reader can say why it is refused.
-        let path = if path.contains("://") { PathBuf::from(path) } else { self.base.join(path).components().collect() };
+        let path = self.path(path);
         let is_enough = |with: &ReadOptions, table: &Table| {
             let is_other_region = *with == ReadOptions { region: with.region.clone(), ..options.clone() };
             *with == options
@@ -118,6 +131,16 @@ impl<'a> Tables<'a> {
     }
 }
 
+pub(super) fn no_such_data(name: &str, cx: &Context) -> Diagnostic {
+    let error = Diagnostic::error(format!("no data is named `{name}`"));
+    match name {
+        "land" | "countries" => error.with_hint(format!("the built-in outlines are `{{builtin: {name}}}`")),
+        _ => error
+            .with_hint("name it under the top-level `data:`, or give the path of a file")
+            .suggesting(name, cx.data.iter().map(|(name, _)| name.as_str())),
+    }
+}
+
 /// Whether a table that has all of its file's values does for this region.
 fn serves(table: &Table, region: &Region) -> bool {
     table.place.unread.is_none() && !matches!(region, Region::Part { .. })
@@ -131,7 +154,7 @@ fn mesh(source: &SourceOptions) -> Option<Mesh> {
     }
 }
 
-fn read_options(source: &SourceOptions) -> Result<ReadOptions> {
+pub(super) fn read_options(source: &SourceOptions) -> Result<ReadOptions> {
     let decimal = match source.decimal.get().map(String::as_str) {
         None => None,
         Some(".") => Some('.'),

@@ -1,5 +1,6 @@
 //! The ways to say where a table comes from.
 
+use super::query::{self, Derived, FromOptions};
 use super::read::{Reader, Syntax, keywords, options};
 use super::tree::{Kind, Node};
 use super::value::{Count, Datum, Named, OneOrMore, Switch, Whole};
@@ -13,6 +14,8 @@ pub(crate) enum DataSpec {
     /// Rows or GeoJSON written in the spec.
     Inline(Node),
     Source(Box<SourceOptions>),
+    From(Box<FromOptions>),
+    Derived(Box<Derived>),
 }
 
 options! {
@@ -66,6 +69,7 @@ impl Syntax for DataSpec {
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         match &node.kind {
+            Kind::Text(text) if query::is_query(text) => Derived::read(node, reader).map(Box::new).map(Self::Derived),
             Kind::Text(word) => Ok(Self::Word(word.to_string())),
             Kind::List(_) => Ok(Self::Inline(node.clone())),
             Kind::Map(_)
@@ -73,6 +77,8 @@ impl Syntax for DataSpec {
             {
                 Ok(Self::Inline(node.clone()))
             }
+            Kind::Map(_) if node.get("from").is_some() => FromOptions::read(node, reader).map(Box::new).map(Self::From),
+            Kind::Map(_) if query::is_derived(node) => Derived::read(node, reader).map(Box::new).map(Self::Derived),
             Kind::Map(_) => {
                 let source = SourceOptions::read(node, reader)?;
                 let origins =

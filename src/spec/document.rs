@@ -3,6 +3,7 @@
 use super::css::CssLength;
 use super::data::DataSpec;
 use super::plot::{Headings, PageStyle, PlotSpec};
+use super::query::DatabaseOptions;
 use super::read::{Options, Reader, options};
 use super::setting::Setting;
 use super::tree::{Entry, Node};
@@ -29,6 +30,8 @@ options! {
     DocumentOptions {
         /// Data that marks can use by name.
         data: Named<DataSpec>,
+        /// Database servers that data can use by name.
+        databases: Named<DatabaseOptions>,
     }
 }
 
@@ -77,6 +80,10 @@ impl Document {
     pub fn data(&self) -> &NamedData {
         // Each source that no mark uses gets a warning of its own.
         self.options.data.get().map(Vec::as_slice).unwrap_or_default()
+    }
+
+    pub fn databases(&self) -> &[(String, Setting<DatabaseOptions>)] {
+        self.options.databases.get().map(Vec::as_slice).unwrap_or_default()
     }
 
     /// The look of the figure as a whole.

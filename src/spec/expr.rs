@@ -48,6 +48,10 @@ impl Expr {
         evaluate(&self.formula).map_err(|error| self.origin.place(error))
     }
 
+    pub(super) fn into_query(self) -> crate::query::Expr {
+        crate::query::Expr::Formula(self.formula, self.origin.span)
+    }
+
     pub fn mentions(&self, name: &str) -> bool {
         self.formula.mentions(name)
     }

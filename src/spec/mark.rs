@@ -10,13 +10,14 @@ use super::image::ImageOptions;
 use super::map::{ClipTo, GeoOptions, GraticuleOptions};
 use super::order::{Select, Sort};
 use super::plot::Margins;
+use super::query::{self, MarkQuery, RegressionOptions};
 use super::read::{Reader, Syntax, keywords, options};
 use super::shapes::{
     AreaOptions, CellOptions, DotOptions, FrameOptions, LineOptions, RectOptions, RuleXOptions, RuleYOptions,
     TextOptions, TickOptions, WaffleOptions,
 };
 use super::tilings::{DelaunayOptions, HexgridOptions};
-use super::tree::Node;
+use super::tree::{Entry, Node};
 use super::value::{Named, Offset, Positive, Switch};
 use crate::diagnostic::{Diagnostic, Result, Span};
 
@@ -27,6 +28,8 @@ pub(crate) struct MarkSpec {
     pub span: Span,
     pub kind: MarkKind,
     pub common: MarkOptions,
+    /// What makes the table of a query-backed mark.
+    pub query: Option<MarkQuery>,
 }
 
 macro_rules! marks {
@@ -38,16 +41,10 @@ macro_rules! marks {
 
         const NAMES: &[&str] = &[$($name),+];
 
-        fn read_mark(node: &Node, name: &Node, reader: &mut Reader) -> Result<MarkSpec> {
-            let entries = node.entries().unwrap_or_default();
-            match String::read(name, reader)?.as_str() {
-                $($name => {
-                    let (own, common) = reader.options(entries, &["mark"])?;
-                    Ok(MarkSpec { name: $name, span: name.span, kind: MarkKind::$variant(Box::new(own)), common })
-                })+
-                other => Err(Diagnostic::error(format!("unknown mark `{other}`"))
-                    .suggesting(other, NAMES.iter().copied())
-                    .at(name.span)),
+        fn read_kind(name: &str, entries: &[Entry], reader: &mut Reader) -> Result<(MarkKind, MarkOptions)> {
+            match name {
+                $($name => reader.options(entries, &["mark"]).map(|(own, common)| (MarkKind::$variant(Box::new(own)), common)),)+
+                other => Err(unknown_mark(other)),
             }
         }
     };
@@ -57,6 +54,7 @@ marks! {
     "raster" => Raster(RasterOptions),
     "contour" => Contour(ContourOptions),
     "density" => Density(DensityOptions),
+    "regressionY" => Regression(RegressionOptions),
     "frame" => Frame(FrameOptions),
     "dot" => Dot(DotOptions),
     "dotX" => DotX(DotOptions),
@@ -112,6 +110,25 @@ marks! {
     "gridFy" => GridFy(AxisOptions),
 }
 
+fn names() -> impl Iterator<Item = &'static str> + Clone {
+    NAMES.iter().copied().chain(query::ONLY_REDUCING.into_iter().filter(|name| !NAMES.contains(name)))
+}
+
+fn unknown_mark(name: &str) -> Diagnostic {
+    Diagnostic::error(format!("unknown mark `{name}`")).suggesting(name, names())
+}
+
+impl MarkKind {
+    /// The options of a raster's or a contour's grid.
+    pub fn grid(&self) -> Option<&super::GridOptions> {
+        match self {
+            Self::Raster(options) => Some(&options.grid),
+            Self::Contour(options) => Some(&options.grid),
+            _ => None,
+        }
+    }
+}
+
 impl Syntax for MarkSpec {
     type Value = Self;
 
@@ -121,7 +138,14 @@ impl Syntax for MarkSpec {
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         let nameless = || Self::mismatch(node).with_hint("write a layer as `- {mark: frame}`");
-        read_mark(node, node.get("mark").ok_or_else(nameless)?, reader)
+        let (written, entries) = (node.get("mark").ok_or_else(nameless)?, node.entries().unwrap_or_default());
+        let (name, span) = (String::read(written, reader)?, written.span);
+        let name = names().find(|known| *known == name).ok_or_else(|| unknown_mark(&name).at(span))?;
+        let ((kind, common), query) = match query::split(name, entries, span, reader)? {
+            Some((drawn_by, entries, query)) => (read_kind(&drawn_by, &entries, reader)?, Some(query)),
+            None => (read_kind(name, entries, reader)?, None),
+        };
+        Ok(Self { name, span, kind, common, query })
     }
 }
 

@@ -15,6 +15,7 @@ mod mark;
 mod order;
 mod params;
 mod plot;
+mod query;
 mod read;
 #[cfg(test)]
 mod reference;
@@ -45,6 +46,10 @@ pub(crate) use order::{
     ChannelName, Direction, DomainOrder, Layering, Reducer, Select, Sort, StackOffset, StackOptions,
 };
 pub(crate) use plot::{FONT_SIZE, Headings, Insets, PageStyle, PlotSpec};
+pub(crate) use query::{
+    BinOptions, BinUnit, Binning, Confidence, CurveOptions, DENSITY, DatabaseOptions, Derived, Finish, FromOptions,
+    MarkQuery, Normalize, QueryColumn, Reducing, RegressionOptions, Uri,
+};
 pub(crate) use scale::{Arrow, AxisPlace, GridLines, GuideOptions, LabelAnchor, LegendKind, ScaleOptions, ScaleType};
 pub(crate) use setting::{Ledger, Setting};
 pub(crate) use shapes::{

@@ -14,7 +14,7 @@ pub(crate) struct About {
 }
 
 fn sections() -> Vec<(&'static str, Vec<Key>)> {
-    vec![
+    [
         ("Document", document::DocumentOptions::keys()),
         ("Concatenation", document::ConcatOptions::keys()),
         ("Plot", plot::PlotSpec::keys()),
@@ -70,6 +70,9 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("Corners", shapes::Corners::keys()),
         ("Markers", shapes::Markers::keys()),
     ]
+    .into_iter()
+    .chain(super::query::sections())
+    .collect()
 }
 
 fn link(title: &str) -> String {

@@ -9,8 +9,8 @@
 //! # Ok::<(), isopleth::Diagnostic>(())
 //! ```
 //!
-//! With no samples, every cell is NaN. Of several samples at one place, [`Cells`] uses the last and the others use
-//! the first. Results never depend on the number of threads.
+//! With no samples, every cell is NaN. Of several samples at one place, [`Cells`] uses the last, [`ThinPlate`] and
+//! [`Kriging`] their mean, and the others the first. Results never depend on the number of threads.
 
 mod barycentric;
 mod blue;

@@ -13,7 +13,7 @@ use crate::grid::{Grid, Polygon};
 use crate::output::export::{self, Feature};
 use crate::scale::{Domain, Transform};
 use crate::scene::{Dim, Point};
-use crate::spec::ContourShape;
+use crate::spec::{ContourShape, MarkKind};
 use crate::table::Value;
 
 /// A kind of file for the numbers behind a mark.
@@ -99,7 +99,7 @@ impl<'a> Exporter<'a, '_> {
         let mut values = self.surface.grid(part)?.into_values();
         self.surface.spilled.iter().for_each(|&cell| values[cell] = f64::NAN);
         // Only a density's margin is left out. A grid that sticks out of the frame is drawn whole.
-        let is_cropped = self.input.spec.name == "density";
+        let is_cropped = matches!(self.input.spec.kind, MarkKind::Density(_));
         let [columns, rows] = Dim::BOTH.map(|dim| {
             let (cells, [low, high]) = (&window.0[dim], frame.span(dim));
             let is_kept = |&cell: &usize| !is_cropped || (low..high).contains(&cells.pixel(cell as f64 + 0.5));

@@ -27,7 +27,7 @@ const NAMES: [&str; 11] = [
 /// A program's own interpolators, by name.
 pub(crate) type Interpolators = Vec<(String, Arc<dyn Interpolator>)>;
 
-pub(super) enum Method<'s> {
+pub(in crate::mark) enum Method<'s> {
     /// Treats the data as samples, even if it is a grid.
     Samples(Scattered<'s>),
     /// Reads between the cells of a grid.
@@ -35,7 +35,7 @@ pub(super) enum Method<'s> {
 }
 
 /// An interpolator as a mark uses it, on cells that are measured in pixels.
-pub(super) struct Scattered<'s> {
+pub(in crate::mark) struct Scattered<'s> {
     kind: Kind,
     options: &'s GridOptions,
 }

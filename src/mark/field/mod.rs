@@ -24,7 +24,8 @@ use crate::scene::{Dim, Path, REACH, Rect};
 use crate::source::Region;
 use crate::spec::{Expr, GridOptions, PlotSpec, ScaleName};
 use crate::table::{Column, GridAxis, Shape};
-use method::{Method, Scattered};
+pub(super) use method::Method;
+use method::Scattered;
 use source::Source;
 use warp::Warp;
 

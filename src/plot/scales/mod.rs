@@ -22,6 +22,8 @@ pub(super) struct Request<'a> {
     channels: Vec<&'a Channel>,
     /// The categories in the order that a mark's `sort` gives them.
     sorted: Option<&'a Channel>,
+    /// The label that the channels give.
+    inferred_label: Option<&'a str>,
     limits: &'a Limits,
     kind: ScaleType,
 }
@@ -30,13 +32,22 @@ impl<'a> Request<'a> {
     /// `None` if nothing needs the scale.
     pub fn new<'s: 'a>(name: ScaleName, marks: impl Iterator<Item = &'a Channels>, cx: &Context<'s>) -> Option<Self> {
         let (plot, limits) = (cx.plot, cx.formulas.limits);
-        let marks: Vec<&Channels> = marks.collect();
+        let (options, marks) = (plot.scale(name), marks.collect::<Vec<_>>());
+        let all: Vec<&Channel> = marks.iter().flat_map(|channels| channels.on(name)).collect();
+        let inferred_label = infer_label(&all, plot.is_mosaic() && name.is_position());
+        let whole = marks.iter().flat_map(|channels| &channels.spans).rfind(|domain| domain.scale == Some(name));
+        let channels = whole.filter(|_| !all.iter().any(|channel| channel.is_banded)).map_or(all, |whole| vec![whole]);
         let sorted = marks.iter().flat_map(|channels| &channels.domains).find(|domain| domain.scale == Some(name));
-        let (options, channels) =
-            (plot.scale(name), marks.into_iter().flat_map(|channels| channels.on(name)).collect::<Vec<_>>());
         let is_needed = !channels.is_empty() || options.domain.peek().is_some();
-        let request =
-            is_needed.then_some(Self { name, plot, options, channels, sorted, limits, kind: ScaleType::Linear })?;
+        let request = is_needed.then_some(Self {
+            name,
+            plot,
+            options,
+            channels,
+            sorted, inferred_label,
+            limits,
+            kind: ScaleType::Linear,
+        })?;
         Some(Self { kind: options.r#type.value().unwrap_or_else(|| request.infer_kind()), ..request })
     }
 
@@ -97,14 +108,23 @@ impl<'a> Request<'a> {
         if setting.is_given() {
             return setting.get().filter(|label| !label.is_empty()).cloned();
         }
-        let mut labels = self.channels.iter().filter_map(|channel| channel.label.as_ref());
-        let label = labels.next().filter(|&first| labels.all(|label| label == first))?;
+        let label = self.inferred_label?;
         let is_obvious = ["date", "time", "year"].iter().any(|word| word.eq_ignore_ascii_case(label));
         match self.options.percent.peek() {
+            _ if self.plot.is_mosaic() => Some(label.into()),
             _ if is_obvious && self.name.is_position() && self.has_dates() => None,
             Some(true) => Some(format!("{label} (%)")),
-            _ => Some(label.clone()),
+            _ => Some(label.into()),
         }
+    }
+}
+
+/// The label that all labelled channels agree on. Mosaic forgets a disagreement at the next channel.
+fn infer_label<'a>(channels: &[&'a Channel], is_mosaic: bool) -> Option<&'a str> {
+    let mut labels = channels.iter().filter_map(|channel| channel.label.as_deref()).filter(|label| !label.is_empty());
+    match is_mosaic {
+        true => labels.fold(None, |known, label| Some(label).filter(|_| known.is_none_or(|known| known == label))),
+        false => labels.next().filter(|&first| labels.all(|label| label == first)),
     }
 }
 

@@ -145,10 +145,13 @@ fn minimise(limits: [[f64; 2]; 2], rounds: &[i32], work: usize, judge: impl Fn(f
 /// One lag or more, by distance, with weights that sum to 1.
 fn lags(tree: &Tree) -> Vec<Lag> {
     let mut bins: BTreeMap<u64, [f64; 3]> = BTreeMap::new();
+    // Bins go by the samples' own extent, so that the unit does not matter, and by an odd factor, so that the distances
+    // of a lattice do not lie on their edges.
+    let unit = Some(1.1 * extent(tree.points())).filter(|unit| (unit * unit).is_normal()).unwrap_or(1.0);
     for_each_pair(tree.points(), |a, b| {
         let squared_distance = a.squared_distance(b.x, b.y);
         // The exponent of its square tells distances apart by factors of √2.
-        let [pairs, distances, squares] = bins.entry(squared_distance.to_bits() >> 52).or_default();
+        let [pairs, distances, squares] = bins.entry((squared_distance / (unit * unit)).to_bits() >> 52).or_default();
         *pairs += 1.0;
         *distances += squared_distance.sqrt();
         *squares += (a.value - b.value) * (a.value - b.value);

@@ -1,0 +1,132 @@
+//! How far a column reaches, and the span of it that a mark bins.
+
+use super::{Job, name_of};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::query::{AggregateOp, Axis, Expr, Predicate, Reduction};
+use crate::scale::Transform;
+use crate::scene::Dim;
+use crate::spec::{ScaleName, ScaleType, Switch};
+use crate::table::{Column, Value};
+use crate::{format, ticks};
+
+/// Of the whole table, whatever the mark's filters.
+#[derive(Clone)]
+pub(super) struct Statistics {
+    /// The least and the greatest value, in the column's type.
+    pub ends: Column,
+    pub count: f64,
+}
+
+/// The span of a position that a mark covers.
+#[derive(Clone)]
+pub(super) struct Extent {
+    pub value: Expr,
+    pub transform: Transform,
+    /// As a domain, in the column's type.
+    pub ends: Column,
+    /// From the left or the bottom.
+    pub span: [f64; 2],
+}
+
+impl Extent {
+    pub fn axis(&self, cells: usize, is_padded: bool) -> Axis {
+        let is_padded = is_padded && cells > 1;
+        Axis { value: self.value.clone(), transform: self.transform, extent: self.span, cells, is_padded }
+    }
+
+    /// After the transform.
+    pub fn length(&self) -> f64 {
+        (self.transform.apply(self.span[1]) - self.transform.apply(self.span[0])).abs()
+    }
+
+    /// The values at these shares of the way along.
+    pub fn at(&self, shares: impl Iterator<Item = f64>) -> Column {
+        let [from, to] = self.span.map(|end| self.transform.apply(end));
+        self.ends.like(shares.map(|share| self.transform.invert(from + share * (to - from))).collect())
+    }
+}
+
+impl Job<'_, '_, '_> {
+    /// A log scale leaves out what it cannot show.
+    pub(super) fn statistics(&mut self, value: &Expr, transform: Transform) -> Result<Statistics> {
+        let key = format!("{value:?} {transform:?}");
+        if let Some((_, known)) = self.statistics.iter().find(|(own, _)| *own == key) {
+            return Ok(known.clone());
+        }
+        let of = |op| Expr::aggregate(op, vec![value.clone()], self.mark.span);
+        let reduction = Reduction::Select([AggregateOp::Min, AggregateOp::Max, AggregateOp::Count].map(of).into());
+        let mut found = self.execute(reduction.clone(), Vec::new())?;
+        if matches!((transform, found[0].get(0)), (Transform::Log { .. }, Value::Number(..=0.0))) {
+            found =
+                self.execute(reduction, vec![Predicate::AtLeast(value.clone(), Value::Number(f64::MIN_POSITIVE))])?;
+        }
+        let ends = Column::from_values(&[found[0].get(0), found[1].get(0)])?;
+        let statistics = Statistics { ends, count: found[2].get(0).number().unwrap_or(0.0) };
+        self.statistics.push((key, statistics.clone()));
+        Ok(statistics)
+    }
+
+    pub(super) fn transform(&self, scale: ScaleName) -> Transform {
+        let options = self.cx.plot.scale(scale);
+        match options.r#type.peek() {
+            Some(ScaleType::Log) => Transform::Log { base: options.base.unwrap_or(10.0), sign: 1.0 },
+            Some(ScaleType::Sqrt) => Transform::Pow { exponent: 0.5 },
+            Some(ScaleType::Pow) => Transform::Pow { exponent: options.exponent.unwrap_or(1.0) },
+            Some(ScaleType::Symlog) => Transform::Symlog { constant: options.constant.unwrap_or(1.0) },
+            _ => Transform::Linear,
+        }
+    }
+
+    /// The scale's domain; or else a range that the mark is filtered to; or else all of the column.
+    pub(super) fn extent(&mut self, dim: Dim) -> Result<Extent> {
+        let (value, scale) = (self.position(dim)?, ScaleName::position(dim));
+        let (options, transform) = (self.cx.plot.scale(scale), self.transform(scale));
+        let given = options.domain.get().and_then(|domain| Some([domain.first()?.clone(), domain.last()?.clone()]));
+        let mut ends = match given.clone().or_else(|| range(&self.filters, &value)) {
+            Some(ends) => Column::from_values(&ends).map_err(|error| options.domain.blame(error))?,
+            None => self.statistics(&value, transform)?.ends,
+        };
+        let Some(&[mut from, mut to]) = ends.numbers() else {
+            let (mark, name, example) = (self.mark.name, name_of(dim), format::plain(&ends.get(0)));
+            return Err(Diagnostic::error(format!(
+                "the {mark} mark needs numbers or dates as `{name}`, not text such as `{example}`"
+            )));
+        };
+        let is_nice = matches!(options.nice.or(&self.cx.plot.nice).get(), Some(Switch::On | Switch::With(_)));
+        [from, to] = match [from, to].map(|end| transform.apply(end)) {
+            [low, high] if !(low.is_finite() && high.is_finite()) && given.is_some() => {
+                return Err(options.domain.blame(Diagnostic::error("the scale cannot show the ends of this domain")));
+            }
+            [low, high] if low.is_infinite() || high.is_infinite() => {
+                let error =
+                    Diagnostic::error(format!("`{}` has infinite values, so it cannot be binned", name_of(dim)));
+                return Err(error.with_hint("give its scale a `domain`"));
+            }
+            // With no rows, any span will do.
+            [low, _] if low.is_nan() => [1.0, 2.0],
+            [low, high] if low == high => {
+                [-1.0, 1.0].map(|side| transform.invert(low + side * (low.abs() * 1e-9).max(0.5)))
+            }
+            _ if is_nice && given.is_none() && !matches!(transform, Transform::Log { .. }) => {
+                ticks::nice(from, to, 10.0)
+            }
+            _ => [from, to],
+        };
+        ends = ends.like(vec![from, to]);
+        Ok(Extent { value, transform, ends, span: if options.reverse.is_on() { [to, from] } else { [from, to] } })
+    }
+}
+
+/// The two bounds that filters put on a column.
+pub(super) fn range(filters: &[Predicate], value: &Expr) -> Option<[Value; 2]> {
+    fn bound(filters: &[Predicate], name: &str, is_upper: bool) -> Option<Value> {
+        filters.iter().find_map(|filter| match (filter, is_upper) {
+            (Predicate::AtLeast(Expr::Column(own, _), end), false)
+            | (Predicate::AtMost(Expr::Column(own, _), end), true) => (own == name).then(|| end.clone()),
+            (Predicate::All(filters), _) => bound(filters, name, is_upper),
+            _ => None,
+        })
+    }
+    let Expr::Column(name, _) = value else { return None };
+    Some([bound(filters, name, false)?, bound(filters, name, true)?])
+}

@@ -1,0 +1,361 @@
+//! Reads channels such as `{sum: mass}`, `{bin: age}` and `{sql: a + b}`.
+
+use std::rc::Rc;
+
+use super::Finish;
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::query::{
+    Aggregate, AggregateOp, DatePart, Exclude, Expr, Frame, FrameUnit, Reach, Sql, SqlPart, Window, WindowOp,
+};
+use crate::scene::Dim;
+use crate::spec::read::{Reader, Syntax, keywords, options};
+use crate::spec::tree::{Entry, Kind, Node};
+use crate::spec::value::{Count, Datum, Fraction, Number, OneOrMore, Whole};
+use crate::spec::{self};
+
+#[derive(Clone, Copy)]
+enum Transform {
+    Sql,
+    AggregateSql,
+    Column,
+    /// The shapes of a column, as they are.
+    Shapes,
+    Centroid(Option<Dim>),
+    Bin,
+    DatePart(DatePart),
+    Aggregate(AggregateOp),
+    Quantile,
+    Window,
+    Sketch,
+}
+
+fn transform(key: &str) -> Option<Transform> {
+    use AggregateOp::*;
+    Some(Transform::Aggregate(match key {
+        "count" => Count,
+        "sum" => Sum,
+        "product" => Product,
+        "avg" => Mean,
+        "min" => Min,
+        "max" => Max,
+        "first" => First,
+        "last" => Last,
+        "argmin" => Argmin,
+        "argmax" => Argmax,
+        "mode" => Mode,
+        "median" => Quantile(0.5),
+        "variance" | "varPop" => Variance { of_sample: key == "variance" },
+        "stddev" | "stddevPop" => Deviation { of_sample: key == "stddev" },
+        _ => {
+            return Some(match key {
+                "sql" => Transform::Sql,
+                "agg" => Transform::AggregateSql,
+                "column" => Transform::Column,
+                "geojson" => Transform::Shapes,
+                "centroid" => Transform::Centroid(None),
+                "centroidX" => Transform::Centroid(Some(Dim::X)),
+                "centroidY" => Transform::Centroid(Some(Dim::Y)),
+                "bin" => Transform::Bin,
+                "dateMonth" => Transform::DatePart(DatePart::Month),
+                "dateMonthDay" => Transform::DatePart(DatePart::MonthDay),
+                "dateDay" => Transform::DatePart(DatePart::Day),
+                "quantile" => Transform::Quantile,
+                "row_number" | "rank" | "dense_rank" | "percent_rank" | "cume_dist" | "ntile" | "lag" | "lead"
+                | "first_value" | "last_value" | "nth_value" => Transform::Window,
+                "cpcSketch" | "cpcUnion" | "cpcEstimate" | "hllSketch" | "hllUnion" | "hllEstimate" | "kllSketch"
+                | "kllQuantile" => Transform::Sketch,
+                _ => return None,
+            });
+        }
+    }))
+}
+
+fn find(node: &Node) -> Option<(Transform, &Entry)> {
+    node.entries()?.iter().find_map(|entry| Some((transform(&entry.key)?, entry)))
+}
+
+pub(super) fn is_meant_by(node: &Node) -> bool {
+    find(node).is_some()
+}
+
+/// A whole channel.
+pub(super) fn read(node: &Node, reader: &mut Reader) -> Result<(Expr, Finish)> {
+    let Some((kind @ (Transform::Bin | Transform::Centroid(_)), entry)) = find(node) else {
+        return Ok((Expr::read(node, reader)?, Finish::Nothing));
+    };
+    let (entries, skip) = (node.entries().unwrap_or_default(), [&*entry.key]);
+    let finish = match kind {
+        Transform::Centroid(dim) => reader.options(entries, &skip).map(|()| Finish::Centroid(dim))?,
+        _ => Finish::Bin(Rc::new(reader.options(entries, &skip)?), 0),
+    };
+    Ok((Expr::read(&arguments(entry, 1, 1)?[0], reader)?, finish))
+}
+
+fn arguments(entry: &Entry, least: usize, most: usize) -> Result<&[Node]> {
+    let given = match &entry.value.kind {
+        Kind::Null => &[],
+        Kind::Text(text) if text.is_empty() => &[],
+        Kind::List(items) => &items[..],
+        _ => std::slice::from_ref(&entry.value),
+    };
+    if (least..=most).contains(&given.len()) {
+        return Ok(given);
+    }
+    let wanted =
+        if least == most { crate::diagnostic::count(most, "argument") } else { format!("{least} to {most} arguments") };
+    let error = Diagnostic::error(format!("`{}` takes {wanted}, not {}", entry.key, given.len()));
+    Err(error.with_hint("write one as a column's name, and several as a list").at(entry.key_span))
+}
+
+impl Syntax for Expr {
+    type Value = Self;
+
+    fn expected() -> String {
+        "a column or a transform".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        let Some((kind, entry)) = find(node) else {
+            return match &node.kind {
+                Kind::Text(name) => Ok(Self::Column(name.to_string(), node.span)),
+                Kind::Map(_) if node.get("expr").is_some() => Ok(spec::Expr::read(node, reader)?.into_query()),
+                Kind::Map(_) | Kind::List(_) => Err(Self::mismatch(node)),
+                _ => Datum::read(node, reader).map(Self::Constant),
+            };
+        };
+        let (entries, skip) = (node.entries().unwrap_or_default(), [&*entry.key]);
+        let refuse = |message: &str| Diagnostic::error(format!("`{}` {message}", entry.key)).at(entry.key_span);
+        if matches!(kind, Transform::Aggregate(_) | Transform::Quantile | Transform::Window) {
+            return aggregate_or_window(kind, entry, &reader.options(entries, &skip)?, node.span, reader);
+        }
+        let only = || arguments(entry, 1, 1).map(|arguments| &arguments[0]);
+        let expr = match kind {
+            Transform::Sql => Self::Sql(Sql::read(&entry.value, reader)?),
+            Transform::AggregateSql => Self::AggregateSql(Sql::read(&entry.value, reader)?),
+            Transform::Column => Self::Column(String::read(only()?, reader)?, entry.value.span),
+            Transform::Shapes => Self::read(only()?, reader)?,
+            Transform::DatePart(part) => Self::DatePart(part, Box::new(Self::read(only()?, reader)?)),
+            Transform::Sketch => {
+                return Err(refuse("is a sketch aggregate, and those are not supported")
+                    .with_hint("for exact figures use `{count: COLUMN, distinct: true}` or `quantile`"));
+            }
+            _ => {
+                return Err(
+                    refuse("cannot be inside another transform").with_hint("write the whole channel as `{sql: …}`")
+                );
+            }
+        };
+        reader.options(entries, &skip).map(|()| expr)
+    }
+}
+
+fn aggregate_or_window(
+    kind: Transform,
+    entry: &Entry,
+    options: &WindowOptions,
+    span: Span,
+    reader: &mut Reader,
+) -> Result<Expr> {
+    let op = match kind {
+        Transform::Window => window_op(entry, reader)?,
+        _ => {
+            let (op, values) = match kind {
+                Transform::Aggregate(op @ AggregateOp::Count) => (op, arguments(entry, 0, 1)?),
+                Transform::Aggregate(op @ (AggregateOp::Argmin | AggregateOp::Argmax)) => (op, arguments(entry, 2, 2)?),
+                Transform::Aggregate(op) => (op, arguments(entry, 1, 1)?),
+                _ => {
+                    let given = arguments(entry, 2, 2)?;
+                    (AggregateOp::Quantile(Fraction::read(&given[1], reader)?), &given[..1])
+                }
+            };
+            let arguments = values.iter().map(|value| Expr::read(value, reader)).collect::<Result<_>>()?;
+            WindowOp::Aggregate(Aggregate { op, arguments, distinct: options.distinct.is_on(), span })
+        }
+    };
+    let frames =
+        [(FrameUnit::Rows, &options.rows), (FrameUnit::Range, &options.range), (FrameUnit::Groups, &options.groups)];
+    let frame =
+        frames.into_iter().find_map(|(unit, reach)| Some((unit, reach.get()?, reach))).map(|(unit, reach, setting)| {
+            let counts = |reach: &Reach| {
+                matches!(reach, Reach::Unbounded) || matches!(reach, Reach::Amount(amount) if amount.fract() == 0.0)
+            };
+            match reach[..] {
+                [back, on] if unit == FrameUnit::Range || reach.iter().all(counts) => {
+                    Ok(Frame { unit, reach: [back, on], exclude: options.exclude.unwrap_or(Exclude::NoOthers) })
+                }
+                [_, _] => Err(setting.blame(
+                    Diagnostic::error("this frame counts whole rows or groups")
+                        .with_hint("for a span of values or time, use `range`"),
+                )),
+                _ => Err(setting.blame(Diagnostic::error("a frame has two ends, such as `[-6, 0]`"))),
+            }
+        });
+    let [partition, order] =
+        [&options.partitionby, &options.orderby].map(|keys| keys.get().cloned().unwrap_or_default());
+    Ok(match (op, frame.transpose()?) {
+        (WindowOp::Aggregate(aggregate), None) if partition.is_empty() && order.is_empty() => {
+            Expr::Aggregate(Box::new(aggregate))
+        }
+        (op, frame) => Expr::Window(Box::new(Window { op, partition, order, frame, span })),
+    })
+}
+
+fn window_op(entry: &Entry, reader: &mut Reader) -> Result<WindowOp> {
+    let plain = |op: WindowOp| arguments(entry, 0, 0).map(|_| op);
+    match &*entry.key {
+        "row_number" => plain(WindowOp::RowNumber),
+        "rank" => plain(WindowOp::Rank),
+        "dense_rank" => plain(WindowOp::DenseRank),
+        "percent_rank" => plain(WindowOp::PercentRank),
+        "cume_dist" => plain(WindowOp::CumeDist),
+        "ntile" => Count::read(&arguments(entry, 1, 1)?[0], reader).map(WindowOp::Ntile),
+        "first_value" => Expr::read(&arguments(entry, 1, 1)?[0], reader).map(WindowOp::FirstValue),
+        "last_value" => Expr::read(&arguments(entry, 1, 1)?[0], reader).map(WindowOp::LastValue),
+        "nth_value" => {
+            let given = arguments(entry, 2, 2)?;
+            Ok(WindowOp::NthValue(Expr::read(&given[0], reader)?, Count::read(&given[1], reader)?))
+        }
+        shift => {
+            let given = arguments(entry, 1, 3)?;
+            let rows = given.get(1).map_or(Ok(1), |rows| Whole::read(rows, reader))?.min(1 << 53) as i64;
+            let default = given.get(2).map(|default| Expr::read(default, reader)).transpose()?;
+            Ok(WindowOp::Shift {
+                value: Expr::read(&given[0], reader)?,
+                rows: if shift == "lag" { -rows } else { rows },
+                default,
+            })
+        }
+    }
+}
+
+options! {
+    /// What may stand beside an aggregate or a window function in a channel. Any but `distinct` makes it a window.
+    WindowOptions {
+        /// Aggregates each value once.
+        distinct: bool,
+        /// The order of the rows.
+        orderby: OneOrMore<Expr>,
+        /// Splits the rows.
+        partitionby: OneOrMore<Expr>,
+        /// How many rows before and after; `null` for all.
+        rows: Vec<Reach>,
+        /// Likewise in values of `orderby`, or in periods such as `{days: 7}`.
+        range: Vec<Reach>,
+        /// Likewise in groups of equal rows.
+        groups: Vec<Reach>,
+        /// What the frame leaves out.
+        exclude: Exclusion,
+    }
+}
+
+keywords!(Exclusion -> Exclude {
+    "no others" => Exclude::NoOthers,
+    "current row" => Exclude::CurrentRow,
+    "group" => Exclude::Group,
+    "ties" => Exclude::Ties,
+});
+
+impl Syntax for Reach {
+    type Value = Self;
+
+    fn expected() -> String {
+        "a number, `null` or a period such as `{days: 7}`".into()
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        const UNITS: [(&str, f64); 6] = [
+            ("days", 864e5),
+            ("hours", 36e5),
+            ("minutes", 6e4),
+            ("seconds", 1e3),
+            ("milliseconds", 1.0),
+            ("microseconds", 1e-3),
+        ];
+
+        match (&node.kind, node.entries()) {
+            (Kind::Null, _) => Ok(Self::Unbounded),
+            (_, Some([Entry { key, value, .. }])) if &**key != "expr" => {
+                let amount = Number::read(value, reader)?.abs();
+                match (&**key, UNITS.iter().find(|unit| unit.0 == &**key)) {
+                    (_, Some((_, milliseconds))) => Ok(Self::Milliseconds(amount * milliseconds)),
+                    ("months", _) if amount.fract() == 0.0 => Ok(Self::Months(amount as u32)),
+                    ("years", _) if amount.fract() == 0.0 => Ok(Self::Months((12.0 * amount) as u32)),
+                    _ => Err(Self::mismatch(node)),
+                }
+            }
+            _ => Number::read(node, reader).map(|amount| Self::Amount(amount.abs())),
+        }
+    }
+}
+
+impl Syntax for Sql {
+    type Value = Self;
+
+    fn expected() -> String {
+        "SQL".into()
+    }
+
+    /// Finds the params, but not in quotes or comments.
+    fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
+        let text = String::read(node, reader)?;
+        let (mut parts, mut rest) = (Vec::new(), text.as_str());
+        while let Some(start) = next_param(rest) {
+            let name = rest[start..].trim_start_matches('$');
+            let is_column = rest.len() - start - name.len() > 1;
+            let (name, after) =
+                name.split_at(name.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(name.len()));
+            let params = reader.params;
+            let param = params.iter().find(|param| &*param.key == name).ok_or_else(|| {
+                let error =
+                    Diagnostic::error(format!("no param is named `{name}`")).with_hint("declare it under `params:`");
+                error.suggesting(name, params.iter().map(|param| &*param.key)).at(node.span)
+            })?;
+            parts.push(SqlPart::Text(rest[..start].into()));
+            match param.value.list() {
+                _ if is_column => parts.push(SqlPart::Column(String::read(&param.value, reader)?)),
+                Some(items) => {
+                    parts.push(SqlPart::Text("[".into()));
+                    for (index, item) in items.iter().enumerate() {
+                        parts.extend((index > 0).then(|| SqlPart::Text(", ".into())));
+                        parts.push(SqlPart::Param(Datum::read(item, reader)?));
+                    }
+                    parts.push(SqlPart::Text("]".into()));
+                }
+                None => parts.push(SqlPart::Param(Datum::read(&param.value, reader)?)),
+            }
+            rest = after;
+        }
+        parts.push(SqlPart::Text(rest.into()));
+        Ok(Self { parts, span: node.span })
+    }
+}
+
+/// Where the first `$name` or `$$name` starts.
+fn next_param(sql: &str) -> Option<usize> {
+    const SKIPPED: [(&str, &str); 4] = [("'", "'"), ("\"", "\""), ("--", "\n"), ("/*", "*/")];
+
+    let mut at = 0;
+    while let Some(next) = sql[at..].chars().next() {
+        let rest = &sql[at..];
+        if let Some((open, close)) = SKIPPED.iter().find(|(open, _)| rest.starts_with(open)) {
+            at += open.len() + rest[open.len()..].find(close)? + close.len();
+        } else if next == '$' && rest.trim_start_matches('$').starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return Some(at);
+        } else {
+            at += next.len_utf8();
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::next_param;
+
+    #[test]
+    fn a_dollar_in_quotes_or_a_comment_is_no_param() {
+        let sql = "'$a' || \"$b\" -- $c\n /* $d */ $1 + $$e";
+        assert_eq!(next_param(sql), sql.find("$$e"));
+        assert_eq!(next_param("'unclosed $a"), None);
+    }
+}
