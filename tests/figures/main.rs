@@ -18,6 +18,7 @@ mod map_files;
 mod maps;
 mod marks;
 mod paths;
+mod queries;
 mod relief;
 mod scales;
 mod snapshots;
