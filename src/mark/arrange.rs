@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::bind::Binder;
-use super::reduce::extreme;
 use super::stack::Stack;
+use super::tally::extreme;
 use super::{Channel, Channels, Key, Rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::Dim;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::bind::{Binder, unscaled, within};
+use super::bitmaps::{Images, Ingredient};
 use super::density::Series;
 use super::field::{Cells, Window};
-use super::bitmaps::{Images, Ingredient};
 use super::reduce::Binned;
 use super::regions::Labelling;
 use super::style::{OPACITIES, constant_paint};

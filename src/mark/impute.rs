@@ -2,7 +2,7 @@
 
 use super::arrange::compare;
 use super::bind::{Binder, unscaled};
-use super::reduce::reduce;
+use super::tally::reduce;
 use super::{Channel, Key};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::Dim;

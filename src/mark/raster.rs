@@ -1,8 +1,8 @@
 //! Rasters: an image of a field, by colour, opacity or both.
 
 use super::bind::{Binder, unscaled, within};
-use super::field::{GridDefaults, Sampler, Sheet, Values, placeholder};
 use super::bitmaps::{Images, Ingredient};
+use super::field::{GridDefaults, Sampler, Sheet, Values, placeholder};
 use super::relief::Relief;
 use super::style::{OPACITIES, constant_paint};
 use super::surface::Surface;

@@ -2,7 +2,7 @@
 
 use super::arrange::{by_facet, by_series};
 use super::bind::Binder;
-use super::reduce::reduce;
+use super::tally::reduce;
 use super::{Channel, Key, Rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid;

@@ -29,7 +29,16 @@ pub(super) struct Tables<'a> {
 impl<'a> Tables<'a> {
     pub fn new(base: &'a Path, loader: &'a dyn Loader, formulas: formula::Context<'a>, engine: Engine) -> Self {
         let executor = Executor::new(loader, formulas, engine);
-        Self { base, loader, files: Vec::new(), named: Vec::new(), pictures: Pictures::new(base, loader), executor, shapes: Vec::new(), shapes_crs: None }
+        Self {
+            base,
+            loader,
+            files: Vec::new(),
+            named: Vec::new(),
+            pictures: Pictures::new(base, loader),
+            executor,
+            shapes: Vec::new(),
+            shapes_crs: None,
+        }
     }
 
     /// The files that have been read. The context gets the plans that have been run.

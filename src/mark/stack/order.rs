@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::mark::arrange::compare;
-use crate::mark::reduce::extreme;
+use crate::mark::tally::extreme;
 use crate::mark::{Channel, Channels, Key};
 use crate::spec::{ChannelSource, Layering, StackOffset, StackOptions};
 use crate::table::{Column, Value};

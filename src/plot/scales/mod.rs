@@ -44,7 +44,8 @@ impl<'a> Request<'a> {
             plot,
             options,
             channels,
-            sorted, inferred_label,
+            sorted,
+            inferred_label,
             limits,
             kind: ScaleType::Linear,
         })?;
