@@ -5,12 +5,11 @@ use std::collections::HashMap;
 use super::axis::{Axis, Placed, Stop};
 use crate::diagnostic::Result;
 use crate::format;
-use crate::mark::{Channels, Key, Layer, LineMarkers, Rows, View};
+use crate::mark::{self, Channels, Key, Layer, LineMarkers, Rows, View};
 use crate::scale::{PositionScale, Ticks};
 use crate::scene::{Paint, Property, Rect, Side};
 use crate::spec::{AxisOptions, GuideMark, MarkSpec};
 use crate::table::{Identity, Value};
-use crate::text;
 
 const HALO_WIDTH: f64 = 3.0;
 
@@ -73,13 +72,7 @@ impl<'s> AxisMark<'s> {
             Some(value) => format::plain(&value),
             None => default.to_owned(),
         };
-        let Some(width) = options.line_width.value() else { return words };
-        let monospace = options.monospace.is_on();
-        let lines = match options.text_overflow.value() {
-            Some(overflow) => words.lines().map(|line| text::shorten(line, width, monospace, overflow)).collect(),
-            None => text::wrap(&words, width, monospace),
-        };
-        lines.join("\n")
+        mark::text_lines(options, &words).join("\n")
     }
 }
 
@@ -138,10 +131,6 @@ impl Axis<'_> {
 
     /// Whether the tick labels are in the margin, where they may need room.
     pub fn is_at_edge(&self) -> bool {
-        let is_moved = |mark: &AxisMark| {
-            let position = &mark.options.text.position;
-            [&position.y, &position.x][self.dim].is_given()
-        };
-        !self.mark.as_ref().is_some_and(is_moved)
+        !self.mark.as_ref().is_some_and(|mark| mark.options.text.position.at(self.dim.other()).is_given())
     }
 }

@@ -51,7 +51,7 @@ pub(crate) fn anchor(mark: GuideMark) -> Result<Side> {
 pub(super) fn declare<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     let mark = binder.mark.kind.guide().expect("only axis and grid marks are declared here");
     let (options, text) = (mark.options, &mark.options.text);
-    let at = [&text.position.x, &text.position.y][mark.dim];
+    let at = text.position.at(mark.dim);
     if binder.mark.common.data.peek().is_some() || at.peek().is_some() {
         if !binder.bind(Key::Value, at, Some(mark.scale))? {
             if binder.shape() != Some(Shape::Values) {
@@ -71,7 +71,7 @@ pub(super) fn declare<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
 
 fn bind_axis(mark: GuideMark, binder: &mut Binder) -> Result<Vec<Property>> {
     let (text, other) = (&mark.options.text, mark.dim.other());
-    binder.bind(Key::Position(other), [&text.position.x, &text.position.y][other], Some(ScaleName::position(other)))?;
+    binder.bind(Key::Position(other), text.position.at(other), Some(ScaleName::position(other)))?;
     binder.words(Key::Text, &text.text)?;
     binder.number(Key::FontSize, &text.font_size, LENGTHS, None)?;
     if let Bound::Constant(degrees) = binder.number(Key::Rotate, &text.rotate, ANGLES, None)? {
@@ -83,7 +83,7 @@ fn bind_axis(mark: GuideMark, binder: &mut Binder) -> Result<Vec<Property>> {
 /// `x` or `y` across the lines is their end at the side of the anchor.
 fn bind_grid(mark: GuideMark, binder: &mut Binder) -> Result<Vec<Property>> {
     let (options, other, side) = (mark.options, mark.dim.other(), anchor(mark)?);
-    let across = [&options.text.position.x, &options.text.position.y][other];
+    let across = options.text.position.at(other);
     let ends = [[&options.x1, &options.x2], [&options.y1, &options.y2]][other];
     for ((key, end), own) in [Key::Start, Key::End].into_iter().zip(ends).zip(other.ends()) {
         binder.bind(key(other), if own == side { end.or(across) } else { end }, Some(ScaleName::position(other)))?;

@@ -18,6 +18,8 @@ pub(crate) enum Key {
     End(Dim),
     Facet(Dim),
     Series,
+    /// The triangulation that a row belongs to.
+    Network,
     Filter,
     Sort,
     /// What orders the rows of a stack.

@@ -1,5 +1,6 @@
 //! The Delaunay triangulation of each series on the page: its edges one by one or as a mesh, and its hull.
 
+use super::arrange::by_key;
 use super::bind::Binder;
 use super::markers::LineMarkers;
 use super::style::Defaults;
@@ -22,7 +23,7 @@ enum Triangles {
 
 pub(super) fn declare_links<'s>(options: &'s DelaunayOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     let style = bind(options, link::DEFAULTS, binder)?;
-    let curve = link::tensed(&options.curve, &options.tension);
+    let curve = super::series::curve(&options.curves);
     Ok(Brush::new(Triangles::Links(curve, LineMarkers::new(&options.markers, &style)), style))
 }
 
@@ -33,6 +34,7 @@ pub(super) fn declare_mesh<'s>(options: &'s DelaunayOptions, binder: &mut Binder
 pub(super) fn declare_hull<'s>(options: &'s DelaunayOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     let style = bind(options, HULL, binder)?;
     binder.series(&options.z)?;
+    split(binder);
     Ok(Brush::new(Triangles::Hull, style))
 }
 
@@ -42,20 +44,24 @@ pub(super) fn bind(options: &DelaunayOptions, defaults: Defaults, binder: &mut B
         return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
     }
     binder.bind(Key::Series, &options.z, None)?;
+    split(binder);
     binder.style(defaults)
+}
+
+/// Settles the series that are triangulated apart, before `select` can make series of colours.
+fn split(binder: &mut Binder) {
+    if let Some(series) = binder.channels.get(Key::Series).cloned() {
+        binder.channels.insert(Key::Network, series);
+    }
 }
 
 /// The rows of each series, with their places.
 pub(super) fn series(view: &View, rows: impl Iterator<Item = usize>) -> Vec<(Vec<usize>, Vec<Point>)> {
-    let series = match view.channels.values(Key::Series) {
-        Some(series) => series.group(rows),
-        None => vec![rows.collect()],
-    };
     let placed = |rows: Vec<usize>| {
         let points = rows.iter().map(|&row| view.point(row, [0.5; 2])).collect();
         (rows, points)
     };
-    series.into_iter().filter(|rows| !rows.is_empty()).map(placed).collect()
+    by_key(view.channels, Key::Network, rows).into_iter().map(placed).collect()
 }
 
 impl Painter for Triangles {

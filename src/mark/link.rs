@@ -3,12 +3,12 @@
 use super::bind::Binder;
 use super::markers::LineMarkers;
 use super::style::Defaults;
-use super::{Brush, Key, Painter, Rows, View};
+use super::{Brush, Key, Painter, Rows, View, series};
 use crate::diagnostic::Result;
 use crate::geometry::Geometry;
 use crate::scene::{Content, Dim, Node, Path, Point, Property};
 use crate::shape::Curve;
-use crate::spec::{Ends, LinkOptions, ScaleName, Setting};
+use crate::spec::{Ends, LinkOptions, ScaleName};
 
 pub(super) const DEFAULTS: Defaults = Defaults { pen: &[Property::StrokeMiterlimit(1.0)], ..Defaults::OUTLINED };
 
@@ -18,15 +18,10 @@ struct Links {
 }
 
 pub(super) fn declare<'s>(options: &'s LinkOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
-    bind_ends(&options.ends, binder)?;
+    let (ends, (markers, curves)) = options;
+    bind_ends(ends, binder)?;
     let style = binder.style(DEFAULTS)?;
-    let curve = tensed(&options.curve, &options.tension);
-    Ok(Brush::new(Links { curve, markers: LineMarkers::new(&options.markers, &style) }, style))
-}
-
-pub(super) fn tensed(curve: &Setting<Curve>, tension: &Setting<f64>) -> Curve {
-    let curve = curve.unwrap_or(Curve::default());
-    curve.with_tension(0.0).and_then(|_| curve.with_tension(tension.value()?)).unwrap_or(curve)
+    Ok(Brush::new(Links { curve: series::curve(curves), markers: LineMarkers::new(markers, &style) }, style))
 }
 
 /// An end that is not given is at `x` or `y`, or else level with the other end.

@@ -65,6 +65,7 @@ pub(crate) use field::Interpolators;
 pub(crate) use markers::LineMarkers;
 pub(crate) use reduce::{Backing, Reduced, run as reduce};
 pub(crate) use reference::Reference;
+pub(crate) use text::lines as text_lines;
 pub(crate) use view::{Palette, View};
 
 use crate::diagnostic::{Diagnostic, Result};

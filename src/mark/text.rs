@@ -69,14 +69,13 @@ pub(super) fn declare<'s>(
     Ok(Brush::new(labels, style.collect()))
 }
 
-impl Labels<'_> {
-    fn lines(&self, words: &str) -> Vec<String> {
-        let Some(width) = self.options.line_width.value() else { return words.lines().map(str::to_owned).collect() };
-        let monospace = self.options.monospace.is_on();
-        match self.options.text_overflow.value() {
-            Some(overflow) => words.lines().map(|line| text::shorten(line, width, monospace, overflow)).collect(),
-            None => text::wrap(words, width, monospace),
-        }
+/// The lines of a label, wrapped or shortened to any `lineWidth`.
+pub(crate) fn lines(options: &TextOptions, words: &str) -> Vec<String> {
+    let Some(width) = options.line_width.value() else { return words.lines().map(str::to_owned).collect() };
+    let monospace = options.monospace.is_on();
+    match options.text_overflow.value() {
+        Some(overflow) => words.lines().map(|line| text::shorten(line, width, monospace, overflow)).collect(),
+        None => text::wrap(words, width, monospace),
     }
 }
 
@@ -84,7 +83,7 @@ impl Painter for Labels<'_> {
     fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
         let page = Rect::sized(view.canvas.size);
         let label = |row: usize| {
-            let (lines, at) = (self.lines(&view.words(Key::Text, row)?), view.point(row, self.anchor));
+            let (lines, at) = (lines(self.options, &view.words(Key::Text, row)?), view.point(row, self.anchor));
             let label = Node::text(lines, self.line_anchor, self.options.line_height.unwrap_or(1.0), at)
                 .rotated(view.number(Key::Rotate, row).unwrap_or(self.rotate))
                 .with(view.number(Key::FontSize, row).map(|size| Property::FontSize(size.max(0.0))))

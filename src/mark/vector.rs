@@ -60,7 +60,7 @@ fn bind(
     binder: &mut Binder,
 ) -> Result<Vectors> {
     let mut placed = binder.position(&options.position)?;
-    let is_left_out = |&dim: &Dim| ![&options.position.x, &options.position.y][dim].is_given();
+    let is_left_out = |&dim: &Dim| !options.position.at(dim).is_given();
     if let Some(dim) = along.filter(is_left_out).filter(|&dim| !placed[dim] && binder.shape() == Some(Shape::Values)) {
         binder.bind_default(Key::Position(dim), "value", ScaleName::position(dim))?;
         placed[dim as usize] = true;

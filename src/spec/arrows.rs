@@ -2,15 +2,14 @@
 
 use super::channel::ChannelSpec;
 use super::read::{Reader, Syntax, choose, keywords, options};
-use super::shapes::{FrameAnchor, Markers, Position};
+use super::shapes::{Curves, FrameAnchor, Markers, Position};
 use super::tree::Node;
-use super::value::{Fraction, Length, Number, Offset, Switch};
+use super::value::{Length, Number, Offset, Switch};
 use crate::diagnostic::Result;
 use crate::scene::Dim;
-use crate::shape::Curve;
 
 options! {
-    /// The two ends of each row. `x` and `y` stand in for those that are not given.
+    /// The two ends of each row. A `link` takes these, markers and curves. `x` and `y` stand in for those that are not given.
     Ends + position: Position {
         /// The horizontal position of the start.
         x1: ChannelSpec,
@@ -23,15 +22,8 @@ options! {
     }
 }
 
-options! {
-    /// A line between two places for each row.
-    LinkOptions + ends: Ends + markers: Markers {
-        /// How the ends are joined. By default with a straight line, or on a map with a great circle.
-        curve: Curve,
-        /// The tension of a `bundle`, `cardinal` or `catmull-rom` curve.
-        tension: Fraction,
-    }
-}
+/// A line between two places for each row.
+pub(crate) type LinkOptions = (Ends, (Markers, Curves));
 
 options! {
     /// An arrow between two places for each row.

@@ -2,19 +2,14 @@
 
 use super::channel::ChannelSpec;
 use super::read::options;
-use super::shapes::{Markers, Position};
-use super::value::{Fraction, Size};
-use crate::shape::Curve;
+use super::shapes::{Curves, Markers, Position};
+use super::value::Size;
 
 options! {
     /// What `delaunayLink`, `delaunayMesh`, `hull`, `voronoi` and `voronoiMesh` take. Only `delaunayLink` has curves and markers.
-    DelaunayOptions + position: Position + markers: Markers {
+    DelaunayOptions + position: Position + markers: Markers + curves: Curves {
         /// Splits rows into series, each with its own triangles. For `hull`, `fill` or `stroke` does by default.
         z: ChannelSpec,
-        /// How the ends of a link are joined.
-        curve: Curve,
-        /// The tension of a `bundle`, `cardinal` or `catmull-rom` curve.
-        tension: Fraction,
     }
 }
 

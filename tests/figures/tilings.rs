@@ -43,6 +43,12 @@ fn a_row_with_no_colour_keeps_its_cell_empty() {
 }
 
 #[test]
+fn selected_rows_share_the_frame() {
+    let figure = in_pixels("{mark: voronoi, x: [20, 5, 60, 9], y: 50, fill: [a, a, b, b], select: maxX}");
+    assert_eq!(runs(&figure, "voronoi").iter().map(|cell| area(cell)).collect::<Vec<_>>(), [4000.0, 6000.0]);
+}
+
+#[test]
 fn a_mesh_has_each_border_once() {
     let borders = of("voronoiMesh", &[[25.0, 25.0], [75.0, 25.0], [25.0, 75.0], [75.0, 75.0]]);
     assert_eq!(borders.iter().map(|border| distance(border[0], border[1])).sum::<f64>(), 200.0);
