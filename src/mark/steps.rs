@@ -7,7 +7,7 @@ use super::{Channel, Key, Rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid;
 use crate::scene::Dim;
-use crate::spec::{ChannelSpec, Insets, Position, Reducer, Setting, StepOptions};
+use crate::spec::{ChannelSpec, Insets, Position, Reducer, ScaleName, Setting, StepOptions};
 use crate::table::{Column, Value};
 use crate::ticks::Interval;
 
@@ -51,7 +51,7 @@ impl Binder<'_, '_> {
         values.check_interval(interval).map_err(|error| setting.blame(error))?;
         self.place_steps(dim, &values, at, interval)?;
         for (key, edge) in [(Key::Start(dim), start), (Key::End(dim), end)] {
-            self.bind(key, edge, Some(crate::spec::ScaleName::position(dim)))?;
+            self.bind(key, edge, Some(ScaleName::position(dim)))?;
         }
         Ok(true)
     }
@@ -126,15 +126,18 @@ impl Binder<'_, '_> {
         let middles: Vec<f64> = floors.iter().map(|&floor| floor.midpoint(interval.next(floor))).collect();
         let across = along.other();
         for (key, channel) in self.channels.clone().iter() {
+            let is_value = [Key::Position(across), Key::Start(across), Key::End(across)].contains(&key);
             let values = if key == Key::Position(along) {
                 position.values.like(middles.repeat(series.len()))
-            } else if [Key::Position(across), Key::Start(across), Key::End(across)].contains(&key) {
+            } else if is_value {
                 let reduced = steps.iter().map(|rows| reduce(reducer, channel, rows));
                 Column::from_values(&reduced.collect::<Result<Vec<Value>>>()?)?
             } else {
                 channel.values.take(sources.iter().copied())
             };
-            self.channels.insert(key, Channel { values, ..channel.clone() });
+            let label =
+                if is_value && reducer == Reducer::Count { Some("Frequency".into()) } else { channel.label.clone() };
+            self.channels.insert(key, Channel { values, label, ..channel.clone() });
         }
         Ok(Rows::All(steps.len()))
     }

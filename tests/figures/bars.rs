@@ -6,7 +6,7 @@ use crate::support::*;
 
 /// Pixels are values.
 fn bare(mark: &str) -> Figure {
-    draw(&format!("{BARE}x: {{type: identity}}\ny: {{type: identity}}\nmarks: [{{mark: {mark}}}]"))
+    draw(&format!("{BARE}x: {{domain: [0, 100]}}\ny: {{domain: [100, 0]}}\nmarks: [{{mark: {mark}}}]"))
 }
 
 fn boxes(figure: &Figure, label: &str) -> Vec<[f64; 4]> {

@@ -11,15 +11,25 @@ pub(super) fn apply(offset: StackOffset, facets: &[Vec<Pile>], series: Option<&C
     for piles in facets {
         match offset {
             StackOffset::Normalize => piles.iter().for_each(|pile| normalize(pile, spans)),
-            StackOffset::Center => piles.iter().for_each(|pile| _ = center(pile, spans)),
+            StackOffset::Center => piles.iter().for_each(|pile| center(pile, spans)),
             StackOffset::Wiggle => wiggle(piles, series, spans),
         }
     }
     if offset != StackOffset::Normalize {
-        // Facets share one middle, at which the thinnest rests on zero.
-        let facets: Vec<Vec<usize>> = facets.iter().map(|piles| piles.concat()).collect();
-        let reach = facets.iter().map(|rows| center(rows, spans)).fold(f64::NAN, f64::min);
-        facets.iter().for_each(|rows| shift(rows, reach, spans));
+        align(&facets.iter().map(|piles| piles.concat()).collect::<Vec<_>>(), spans);
+    }
+}
+
+/// Gives the rows of all facets one middle, at which the thinnest facet's lowest layer starts at zero.
+fn align(facets: &[Vec<usize>], spans: &mut [[f64; 2]]) {
+    let ends = |rows: &Vec<usize>| {
+        let layers = rows.iter().map(|&row| spans[row]).filter(|span| span[1].is_finite());
+        layers.fold([f64::NAN; 2], |[low, high], [start, end]| [low.min(start), high.max(end)])
+    };
+    let ends: Vec<[f64; 2]> = facets.iter().map(ends).collect();
+    let thinnest = ends.iter().map(|[low, high]| high - low).fold(f64::NAN, f64::min);
+    for (rows, [low, high]) in facets.iter().zip(ends) {
+        shift(rows, (thinnest - (high - low)) / 2.0 - low, spans);
     }
 }
 
@@ -32,12 +42,9 @@ fn shift(rows: &[usize], by: f64, spans: &mut [[f64; 2]]) {
     rows.iter().for_each(|&row| spans[row] = spans[row].map(|edge| edge + by));
 }
 
-/// Puts the middle at zero, and returns how far the rows reach to either side.
-fn center(rows: &[usize], spans: &mut [[f64; 2]]) -> f64 {
-    let [low, high] = extent(rows, spans);
-    let middle = low.midpoint(high);
-    shift(rows, -middle, spans);
-    middle - low
+fn center(pile: &Pile, spans: &mut [[f64; 2]]) {
+    let [low, high] = extent(pile, spans);
+    shift(pile, -low.midpoint(high), spans);
 }
 
 fn normalize(pile: &Pile, spans: &mut [[f64; 2]]) {
