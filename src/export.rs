@@ -44,7 +44,7 @@ impl std::str::FromStr for ExportFormat {
 pub struct ExportOptions {
     /// The kind of file.
     pub format: ExportFormat,
-    /// The mark, counted from 1. By default the only one that has such numbers.
+    /// The mark, counted from 1 through all plots. By default the only one that has such numbers.
     pub mark: Option<usize>,
     /// One of the mark's facets and series, counted from 1. A grid file has room for only one.
     pub part: Option<usize>,

@@ -202,7 +202,7 @@ impl Renderer {
             interpolators: &self.interpolators,
             projection: None,
             fits_data: false,
-            warnings: Vec::new(),
+            warnings: document.warnings.clone(),
         };
         let locate = |diagnostic: Diagnostic| locate(diagnostic.at(document.span));
         let result = work(&sheet, spec.path.parent().unwrap_or(Path::new("")), &ledger, &mut cx).map_err(locate)?;

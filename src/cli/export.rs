@@ -16,7 +16,7 @@ pub struct Arguments {
     /// The file to write, or `-` for standard output.
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// The mark, counted from 1. By default the only one that has such numbers.
+    /// The mark, counted from 1 through all plots. By default the only one that has such numbers.
     #[arg(long, value_name = "N")]
     mark: Option<NonZeroUsize>,
     /// One of the mark's facets and series, counted from 1.

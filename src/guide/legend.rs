@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::format::LabelSide;
 use crate::limits::Limits;
 use crate::mark::{Bands, Palette};
-use crate::scale::{Domain, Scale, Steps, SymbolScale, Ticks};
+use crate::scale::{ColorScale, Domain, Scale, Steps, SymbolScale, Ticks};
 use crate::scene::{LineAnchor, Node, Paint, Property};
 use crate::spec::{LegendKind, PlotSpec, ScaleName, ScaleOptions, Switch};
 use crate::table::Value;
@@ -33,6 +33,18 @@ pub(super) struct Legend<'a> {
     /// The width that it may take.
     pub room: f64,
     pub limits: &'a Limits,
+    pub shape: Shape,
+}
+
+/// What a legend that is placed by hand says in place of its scale's options.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shape {
+    pub width: Option<f64>,
+    pub bar_height: Option<f64>,
+    pub tick_size: Option<f64>,
+    pub columns: Option<usize>,
+    /// The height that swatches may fill before they start another column, if nothing sets the columns.
+    pub column_height: Option<f64>,
 }
 
 /// The legends that the spec asks for: symbol, colour, opacity.
@@ -43,83 +55,104 @@ pub(crate) fn legends(
     room: f64,
     limits: &Limits,
 ) -> Result<Vec<Block>> {
-    fn parts<R>(scale: &Scale<R>) -> (&Domain, Option<&str>) {
-        (&scale.domain, scale.label.as_deref())
-    }
-    let wanted = |name: ScaleName, scale: Option<_>| {
-        let ((domain, label), options) = (scale?, plot.scale(name));
-        let classes = 0..Domain::classes(domain).unwrap_or(0);
-        let legend = Legend { name, options, domain, classes, label, palette, font_size, room, limits };
-        options.legend.legend.value().filter(|kind| !matches!(kind, Switch::Off)).map(|_| legend)
-    };
-    let symbol = wanted(ScaleName::Symbol, palette.symbol.as_ref().map(parts));
-    let color = wanted(ScaleName::Color, palette.color.as_ref().map(parts));
-    let opacity = wanted(ScaleName::Opacity, palette.opacity.as_ref().map(parts));
+    let is_asked = |name| plot.scale(name).legend.legend.value().is_some_and(|kind| !matches!(kind, Switch::Off));
+    let wanted = |name| Legend::new(name, plot, palette, font_size, room, limits).filter(|_| is_asked(name));
+    let [symbol, color, opacity] = [ScaleName::Symbol, ScaleName::Color, ScaleName::Opacity].map(wanted);
+    let color = color.filter(|_| symbol.is_none() || symbol_colors(palette).is_none());
+    [symbol, color, opacity].into_iter().flatten().map(|legend| Ok(legend.headed(legend.body()?))).collect()
+}
 
-    // Where colour and symbol show the same categories, one legend shows both.
-    let shared = palette
-        .color
-        .as_ref()
-        .filter(|color| palette.symbol.as_ref().is_some_and(|symbol| same_categories(&symbol.domain, &color.domain)));
-    let mut blocks = Vec::new();
-    if let (Some(legend), Some(scale)) = (&symbol, &palette.symbol) {
-        blocks.push(
-            legend.symbols(scale, |class| shared.and_then(|color| color.range.at(class)).unwrap_or(Paint::Current))?,
-        );
-    }
-    if let (Some(legend), Some(scale)) = (color.filter(|_| symbol.is_none() || shared.is_none()), &palette.color) {
-        let paint = |place| scale.range.at(place).unwrap_or(Paint::None);
-        blocks.push(match (&palette.bands, &scale.domain) {
-            (Some(Bands { lower, top }), Domain::Continuous(smooth)) => {
-                let steps = Steps { thresholds: lower.iter().chain(top).copied().collect(), is_time: smooth.is_time };
-                let legend = Legend { domain: &Domain::Steps(steps), classes: 1..lower.len() + 1, ..legend };
-                legend.colors(&|class| paint(smooth.map(lower[class as usize - 1])))?
-            }
-            _ => legend.colors(&paint)?,
-        });
-    }
-    if let (Some(legend), Some(scale)) = (opacity, &palette.opacity) {
-        let Color([red, green, blue, alpha]) = legend.options.legend.color.unwrap_or(Paint::Current).color(palette.ink);
-        let faded =
-            |place: f64| Paint::Color(Color([red, green, blue, (f64::from(alpha) * scale.at(place) + 0.5) as u8]));
-        blocks.push(legend.colors(&faded)?);
-    }
-    Ok(blocks)
+/// Where colour and symbol show the same categories, one legend shows both.
+fn symbol_colors(palette: &Palette) -> Option<&ColorScale> {
+    let symbol = palette.symbol.as_ref()?;
+    palette.color.as_ref().filter(|color| same_categories(&symbol.domain, &color.domain))
 }
 
 fn same_categories(a: &Domain, b: &Domain) -> bool {
     matches!((a, b), (Domain::Ordinal(a), Domain::Ordinal(b)) if a.values() == b.values())
 }
 
-impl Legend<'_> {
+impl<'a> Legend<'a> {
+    /// `None` if the plot has no such scale.
+    pub(super) fn new(
+        name: ScaleName,
+        plot: &'a PlotSpec,
+        palette: &'a Palette,
+        font_size: f64,
+        room: f64,
+        limits: &'a Limits,
+    ) -> Option<Self> {
+        fn parts<R>(scale: &Scale<R>) -> (&Domain, Option<&str>) {
+            (&scale.domain, scale.label.as_deref())
+        }
+        let (domain, label) = match name {
+            ScaleName::Color => palette.color.as_ref().map(parts),
+            ScaleName::Opacity => palette.opacity.as_ref().map(parts),
+            _ => palette.symbol.as_ref().map(parts),
+        }?;
+        let (options, classes) = (plot.scale(name), 0..domain.classes().unwrap_or(0));
+        // Mosaic never heads a legend with the name of a column.
+        let label = label.filter(|_| !plot.is_mosaic() || options.label.is_given());
+        Some(Self { name, options, domain, classes, label, palette, font_size, room, limits, shape: Shape::default() })
+    }
+
+    pub(super) fn is_ramp(&self) -> bool {
+        match self.options.legend.legend.peek() {
+            Some(Switch::With(kind)) => *kind == LegendKind::Ramp,
+            _ => !matches!(self.domain, Domain::Ordinal(_)),
+        }
+    }
+
+    /// All but the heading.
+    pub(super) fn body(&self) -> Result<Block> {
+        let palette = self.palette;
+        match (self.name, &palette.color, &palette.opacity, &palette.symbol) {
+            (ScaleName::Color, Some(scale), ..) => {
+                let paint = |place| scale.range.at(place).unwrap_or(Paint::None);
+                let (Some(Bands { lower, top }), Domain::Continuous(smooth)) = (&palette.bands, &scale.domain) else {
+                    return self.colors(&paint);
+                };
+                let steps = Steps { thresholds: lower.iter().chain(top).copied().collect(), is_time: smooth.is_time };
+                let legend = Legend { domain: &Domain::Steps(steps), classes: 1..lower.len() + 1, ..*self };
+                legend.colors(&|class| paint(smooth.map(lower[class as usize - 1])))
+            }
+            (ScaleName::Opacity, _, Some(scale), _) => {
+                let Color([red, green, blue, alpha]) =
+                    self.options.legend.color.unwrap_or(Paint::Current).color(palette.ink);
+                self.colors(&|place| {
+                    Paint::Color(Color([red, green, blue, (f64::from(alpha) * scale.at(place) + 0.5) as u8]))
+                })
+            }
+            (.., Some(scale)) => {
+                let colors = symbol_colors(palette);
+                self.symbols(scale, |class| colors.and_then(|color| color.range.at(class)).unwrap_or(Paint::Current))
+            }
+            _ => unreachable!("a legend is made only for a scale that exists"),
+        }
+    }
+
     /// `paint` gives what is shown at a place in the domain.
     fn colors(&self, paint: &dyn Fn(f64) -> Paint) -> Result<Block> {
-        let setting = &self.options.legend.legend;
-        let body = match (setting.value(), self.domain) {
-            (Some(Switch::With(LegendKind::Swatches)), Domain::Continuous(_)) => {
+        match self.domain {
+            _ if self.is_ramp() => self.ramp(paint),
+            Domain::Continuous(_) => {
                 let error = Diagnostic::error("a continuous scale has no classes for swatches")
                     .with_hint("use `legend: ramp`, or `type: quantize`");
-                return Err(setting.blame(error));
+                Err(self.options.legend.legend.blame(error))
             }
-            (Some(Switch::With(LegendKind::Swatches)), _) | (Some(Switch::On), Domain::Ordinal(_)) => {
-                self.swatches(self.class_names()?, |class| Swatch::Square(paint(class)))
-            }
-            _ => self.ramp(paint)?,
-        };
-        Ok(self.headed(body))
+            _ => Ok(self.swatches(self.class_names()?, |class| Swatch::Square(paint(class)))),
+        }
     }
 
     fn symbols(&self, scale: &SymbolScale, paint: impl Fn(f64) -> Paint) -> Result<Block> {
-        let setting = &self.options.legend.legend;
-        if matches!(setting.value(), Some(Switch::With(LegendKind::Ramp))) {
-            return Err(
-                setting.blame(Diagnostic::error("symbols cannot be shown as a ramp").with_hint("use `legend: true`"))
-            );
+        if self.is_ramp() {
+            let error = Diagnostic::error("symbols cannot be shown as a ramp").with_hint("use `legend: true`");
+            return Err(self.options.legend.legend.blame(error));
         }
         let swatch = |class: f64| {
             scale.range.at(class).map_or(Swatch::Square(Paint::None), |symbol| Swatch::Symbol(symbol, paint(class)))
         };
-        Ok(self.headed(self.swatches(self.class_names()?, swatch)))
+        Ok(self.swatches(self.class_names()?, swatch))
     }
 
     /// Each class to show, with its name.
@@ -165,7 +198,7 @@ impl Legend<'_> {
     }
 
     /// Puts the scale's label above the body.
-    fn headed(&self, body: Block) -> Block {
+    pub(super) fn headed(&self, body: Block) -> Block {
         let about = [Property::AriaLabel(format!("{} legend", self.name.as_str()))];
         let Some(label) = self.label else { return Block { node: body.node.with(about), ..body } };
         let font = Font { bold: true, ..Font::sized(self.font_size) };

@@ -5,12 +5,14 @@ mod axis_label;
 mod axis_mark;
 mod axis_ticks;
 mod legend;
+mod placed;
 mod ramp;
 mod swatches;
 
 pub(crate) use axis::Axis;
 pub(crate) use axis_mark::AxisMark;
 pub(crate) use legend::{Block, legends};
+pub(crate) use placed::{Place, placed_legend};
 
 use crate::diagnostic::Result;
 use crate::format::LabelSide;

@@ -19,8 +19,9 @@ const SHADES: usize = 256;
 impl Legend<'_> {
     pub(super) fn ramp(&self, paint: &dyn Fn(f64) -> Paint) -> Result<Block> {
         let (guide, zoom) = (&self.options.guide, self.font_size / FONT_SIZE);
-        let width = self.options.legend.width.unwrap_or((WIDTH * zoom).min(self.room)).round().max(1.0);
-        let bar = Rect::sized([width, self.font_size.round()]);
+        let width = self.shape.width.or_else(|| self.options.legend.width.value());
+        let width = width.unwrap_or((WIDTH * zoom).min(self.room)).round().max(1.0);
+        let bar = Rect::sized([width, self.shape.bar_height.unwrap_or(self.font_size).round()]);
         let room = width / guide.tick_spacing.unwrap_or(TICK_SPACING * zoom);
         let ticks = super::ticks(self.domain, self.options, None, room, LabelSide::Bottom, self.limits)?;
         let (first, classes) = (self.classes.start as f64, self.classes.len() as f64);
@@ -52,7 +53,7 @@ impl Legend<'_> {
             .map(|(share, tick)| ((share * width).round().min(width - 1.0) + CRISP, tick.label.as_str()))
             .collect();
 
-        let foot = bar.height + guide.tick_size.unwrap_or(TICK_SIZE);
+        let foot = bar.height + self.shape.tick_size.or_else(|| guide.tick_size.value()).unwrap_or(TICK_SIZE);
         let top = foot + guide.tick_padding.unwrap_or(3.0);
         let marks = Node::segments(placed.iter().map(|&(x, _)| [[x, bar.height], [x, foot]]));
         let shown = without_overlaps(&placed, Font { tabular: true, ..Font::sized(self.font_size) });

@@ -23,9 +23,13 @@ impl Legend<'_> {
             .iter()
             .map(|(_, name)| (indent + text::width(name, Font::sized(self.font_size)) + gap).ceil())
             .collect();
-        let cells = match options.columns.value() {
-            Some(columns) => in_columns(&widths, columns),
-            None => in_rows(&widths, options.width.unwrap_or(self.room) + gap),
+        let room = || self.shape.width.or_else(|| options.width.value());
+        let cells = match (self.shape.columns.or_else(|| options.columns.value()), self.shape.column_height) {
+            (Some(columns), _) => in_columns(&widths, columns),
+            (None, Some(height)) if room().is_none() => {
+                in_columns(&widths, widths.len().div_ceil(((height / row_height) as usize).max(1)).max(1))
+            }
+            _ => in_rows(&widths, room().unwrap_or(self.room) + gap),
         };
         let width = cells.iter().zip(&widths).map(|(cell, width)| cell.0 + width - gap).fold(0.0, f64::max);
         let height = cells.iter().map(|cell| cell.1 as f64 * row_height + size).fold(0.0, f64::max);

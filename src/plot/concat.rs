@@ -1,66 +1,144 @@
-//! Sets the plots of a document beside and under one another.
+//! Sets the plots and legends of a document beside and under one another.
 
 use super::Drawn;
-use super::page::{Page, Piece};
-use crate::diagnostic::Result;
-use crate::guide;
+use super::page::{Page, Piece, enclosing};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::guide::{self, Block, Place};
 use crate::limits::Limits;
-use crate::scene::{Content, Dim, Node, Paint, Property, Rect, Side};
-use crate::spec::{Component, Concat, Document};
+use crate::scene::{Anchor, Content, Dim, Node, Paint, Property, Rect, Side, Sides};
+use crate::spec::{Component, Concat, Document, LegendSpec, PageStyle};
 
-pub(super) struct Composer<'s> {
-    document: &'s Document,
-    plots: Vec<Drawn>,
-    limits: &'s Limits,
+pub(super) struct Composer<'a> {
+    pub document: &'a Document,
+    pub plots: Vec<Drawn>,
+    pub limits: &'a Limits,
+    pub warnings: &'a mut Vec<Diagnostic>,
 }
 
-/// What lies around a component.
-#[derive(Clone, Copy)]
-struct Surroundings {
-    background: Option<Paint>,
-}
-
-impl<'s> Composer<'s> {
-    pub fn new(document: &'s Document, plots: Vec<Drawn>, limits: &'s Limits) -> Self {
-        Self { document, plots, limits }
-    }
-
+impl Composer<'_> {
     pub fn figure(mut self) -> Result<Node> {
-        self.piece(&self.document.root, None).map(Piece::into_figure)
+        let document = self.document;
+        let mut figure = self.piece(&document.root, None)?.into_figure();
+        let mut describe = |key: &str, property: fn(String) -> Property| {
+            let is_like = |a: &Property, b: &Property| std::mem::discriminant(a) == std::mem::discriminant(b);
+            let note = document.note(key).map(|note| property(note.into()));
+            let note = note.filter(|note| !figure.style.iter().any(|own| is_like(own, note)));
+            figure.style.extend(note.into_iter().flat_map(|note| [Property::Role("figure"), note]));
+        };
+        describe("title", Property::AriaLabel);
+        describe("description", Property::AriaDescription);
+        Ok(figure)
     }
 
-    fn piece(&mut self, component: &Component, around: Option<Surroundings>) -> Result<Piece> {
+    fn piece(&mut self, component: &Component, parent: Option<&Concat>) -> Result<Piece> {
         match component {
-            Component::Plot(index) => self.plot(*index, around),
-            Component::Concat(concat) => self.concat(concat, around),
+            Component::Plot(index) => self.plot(*index, parent),
+            Component::Concat(concat) => self.concat(concat, parent),
             Component::Space(dim, length) => Ok(Piece::new(Node::group([]), Rect::sized(dim.point(*length, 0.0)))),
+            Component::Legend(legend) => {
+                let index = self.document.plot_of(legend)?;
+                let is_owner = |part: &Component| first_plot(part) == Some(index);
+                let line = parent.filter(|parent| parent.parts.iter().any(is_owner)).map(|parent| parent.dim);
+                let style = parent.map_or(self.document.style(), |parent| parent.options.style.or_default());
+                self.legend(legend, index, line, style)
+            }
         }
     }
 
-    fn plot(&mut self, index: usize, around: Option<Surroundings>) -> Result<Piece> {
+    fn plot(&mut self, index: usize, parent: Option<&Concat>) -> Result<Piece> {
         let (spec, drawn) = (&self.document.plots[index], &mut self.plots[index]);
-        let (style, area) = (spec.style.or_default(), Rect::sized(drawn.size));
+        let (style, area, behind) = (spec.style.or_default(), Rect::sized(drawn.size), background(parent));
+        if let ([legend], true) = (&spec.dialect.legends[..], spec.dialect.is_legend_alone) {
+            let body = self.legend(legend, index, None, style)?;
+            return Ok(Page::new(&spec.headings, style, body.area.width, 0.0).compose(body, Vec::new(), behind));
+        }
         let page = Page::new(&spec.headings, style, area.width, drawn.margins[Side::Left]);
-        let legends = guide::legends(spec, &drawn.palette, style.font_size(), page.room(), self.limits)?;
+        let above = guide::legends(spec, &drawn.palette, style.font_size(), page.room(), self.limits)?;
         let plot = Node::new(Content::Viewport { area, children: std::mem::take(&mut drawn.contents) });
         let plot = plot.with([Property::Class("plot".into())]).with(page.base_style());
-        let extent = super::page::enclosing(area, &plot);
-        if around.is_none() && extent == area && legends.is_empty() && page.is_blank() {
+        let (extent, overflows) = (enclosing(area, &plot), style.overflow.is_on());
+        let is_plain = above.is_empty() && page.is_blank_over(behind);
+        if is_plain && parent.is_none() && extent == area && spec.dialect.legends.is_empty() {
             return Ok(Piece::new(plot.with(page.description()), area));
         }
         // Marks that stray outside the plot must not run over the title.
-        let body = Piece::new(Node::group([plot]).clipped(extent), extent);
-        Ok(page.compose(body, legends, around.and_then(|around| around.background)))
+        let node = if overflows { plot } else { Node::group([plot]).clipped(extent) };
+        // Mosaic's plots are made to meet edge to edge, and often to line up with those of another row.
+        if spec.is_mosaic() && is_plain && parent.is_some() && spec.dialect.legends.is_empty() {
+            return Ok(Piece::new(Node::group([node]).with(page.description()), area));
+        }
+        let mut body = Piece::new(node, extent);
+        if !spec.dialect.legends.is_empty() {
+            let legends = spec.dialect.legends.iter().map(|legend| self.legend(legend, index, Some(Dim::X), style));
+            body = in_line(Dim::X, vec![body, in_line(Dim::Y, legends.collect::<Result<_>>()?)]);
+        }
+        Ok(page.compose(body, above, behind))
     }
 
-    fn concat(&mut self, concat: &Concat, around: Option<Surroundings>) -> Result<Piece> {
-        let style = concat.options.style.or_default();
-        let inside = Some(Surroundings { background: style.background.value() });
-        let pieces = concat.parts.iter().map(|part| self.piece(part, inside)).collect::<Result<_>>()?;
+    fn concat(&mut self, concat: &Concat, parent: Option<&Concat>) -> Result<Piece> {
+        let pieces = concat.parts.iter().map(|part| self.piece(part, Some(concat))).collect::<Result<_>>()?;
         let body = in_line(concat.dim, pieces);
-        let page = Page::new(&concat.options.headings, style, body.area.edge(Side::Right), 0.0);
-        Ok(page.compose(body, Vec::new(), around.and_then(|around| around.background)))
+        let margin = concat.parts.iter().find_map(first_plot).map_or(0.0, |plot| self.plots[plot].margins[Side::Left]);
+        let page =
+            Page::new(&concat.options.headings, concat.options.style.or_default(), body.area.edge(Side::Right), margin);
+        Ok(match parent {
+            Some(parent) if page.is_blank_over(background(Some(parent))) => {
+                Piece { node: Node::group([body.node]).with(page.base_style()).with(page.description()), ..body }
+            }
+            _ => page.compose(body, Vec::new(), background(parent)),
+        })
     }
+
+    /// A legend of a plot. If the two are in one `line`, it starts where the plot's frame does.
+    fn legend(&mut self, legend: &LegendSpec, index: usize, line: Option<Dim>, style: &PageStyle) -> Result<Piece> {
+        let (Drawn { size, margins, palette, .. }, font_size) = (&self.plots[index], style.font_size());
+        let usual = |side: Side| match (line, side) {
+            (Some(Dim::X), Side::Top) => margins[side].max(font_size / 2.0),
+            (Some(Dim::Y), Side::Left) if margins[side] <= size[0] / 5.0 => margins[side].max(font_size),
+            (_, Side::Bottom) => font_size / 2.0,
+            (_, Side::Top) => font_size,
+            // The labels at the ends of a ramp reach into these.
+            _ => 1.5 * font_size,
+        };
+        let usual = Sides::from_fn(|side| usual(side).round());
+        let place = Place {
+            font_size,
+            room: (size[0] - usual.total(Dim::X)).max(8.0 * font_size),
+            height: (line == Some(Dim::X)).then(|| size[1] - usual.total(Dim::Y)),
+            margins: usual,
+        };
+        let plot = &self.document.plots[index];
+        let Some(Block { node, size }) = guide::placed_legend(legend, plot, palette, &place, self.limits)? else {
+            let name = legend.legend.get().map_or("", |name| name.as_str());
+            if plot.dialect.is_legend_alone {
+                let hint = format!("name a plot with `for`, or give the legend a `{name}Domain`");
+                return Err(legend.legend.blame(Diagnostic::error("the legend has no scale to show").with_hint(hint)));
+            }
+            let warning =
+                Diagnostic::warning(format!("the legend is left out, because its plot has no `{name}` scale"))
+                    .with_hint(
+                        "constants need no scale, and nor do values that are colours, symbols or opacities already",
+                    );
+            self.warnings.push(legend.legend.blame(warning));
+            return Ok(Piece::new(Node::group([]), Rect::default()));
+        };
+        let node = Node::group([node]).with([Property::FontSize(font_size), Property::TextAnchor(Anchor::Start)]);
+        let area = enclosing(Rect::sized(size), &node);
+        Ok(Piece::new(node, area))
+    }
+}
+
+/// The plot that titles and legends line up with.
+fn first_plot(component: &Component) -> Option<usize> {
+    match component {
+        Component::Plot(index) => Some(*index),
+        Component::Concat(concat) => concat.parts.iter().find_map(first_plot),
+        Component::Legend(_) | Component::Space(..) => None,
+    }
+}
+
+fn background(parent: Option<&Concat>) -> Option<Paint> {
+    parent?.options.style.or_default().background.value()
 }
 
 /// Pieces one after another with no gap, and with their anchors in line.

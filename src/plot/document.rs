@@ -16,7 +16,7 @@ pub(crate) struct Plotted {
     pub scene: Node,
     /// The data files that went into it.
     pub inputs: Vec<PathBuf>,
-    /// Whether every mark drew something, and so came to use its options.
+    /// Whether every mark and legend drew something, and so came to use its options.
     pub is_complete: bool,
 }
 
@@ -52,8 +52,11 @@ impl<'s> Sheet<'s> {
         let mut tables = Tables::new(base, loader, cx.formulas, cx.engine);
         let draw = |index| self.within(index, cx, |cx| super::draw(&mut tables, cx));
         let drawn = (0..self.document.plots.len()).map(draw).collect::<Result<Vec<_>>>()?;
-        let is_complete = drawn.iter().all(|plot| plot.is_complete);
-        let scene = Composer::new(self.document, drawn, cx.formulas.limits).figure()?;
+        let (has_all_marks, warnings) = (drawn.iter().all(|plot| plot.is_complete), cx.warnings.len());
+        let scene =
+            Composer { document: self.document, plots: drawn, limits: cx.formulas.limits, warnings: &mut cx.warnings }
+                .figure()?;
+        let is_complete = has_all_marks && cx.warnings.len() == warnings;
         Ok(Plotted { scene, inputs: tables.into_paths(cx), is_complete })
     }
 

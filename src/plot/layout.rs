@@ -57,6 +57,7 @@ impl Layout {
         let width = plot.width.unwrap_or(WIDTH);
         let height = match plot.height.value() {
             Some(height) => height,
+            None if is_sized_by_marks(plot) => height_for_queries(plot, extents, width, margins),
             None => natural_height(plot, extents, width, usual, margins)?,
         };
         let whole = Rect::sized([width, height]).inset(margins);
@@ -98,7 +99,8 @@ impl Layout {
     pub fn check_aspect(&self, plot: &PlotSpec, extents: &Extents) -> Option<Diagnostic> {
         const VISIBLE: f64 = 0.03;
 
-        let wanted = (plot.height.peek().is_none() && extents.map.is_none()).then(|| aspect_ratio(plot))??;
+        let wanted = (plot.height.peek().is_none() && extents.map.is_none() && !plot.is_mosaic())
+            .then(|| aspect_ratio(plot))??;
         let unit = |dim: Dim| {
             let [start, end] = self.position[dim].as_ref()?.range.ends;
             Some((end - start).abs() / extents.position[dim].as_ref()?.length())
@@ -123,6 +125,31 @@ impl Layout {
             size,
         }
     }
+}
+
+/// Mosaic's marks that bin in both directions. They settle both domains.
+const GRID_MARKS: [&str; 7] = ["raster", "rasterTile", "heatmap", "contour", "density", "denseLine", "hexbin"];
+
+fn has_mark(plot: &PlotSpec, names: &[&str]) -> bool {
+    plot.marks.peek().into_iter().flatten().any(|mark| names.contains(&mark.name))
+}
+
+/// Whether a mark of Mosaic's needs the height before it reads its data.
+fn is_sized_by_marks(plot: &PlotSpec) -> bool {
+    plot.is_mosaic() && (has_mark(plot, &GRID_MARKS) || has_mark(plot, &["densityX", "lineX", "areaX"]))
+}
+
+fn height_for_queries(plot: &PlotSpec, extents: &Extents, width: f64, margins: Sides) -> f64 {
+    const HEIGHT: f64 = 400.0;
+
+    let length = |dim: Dim| {
+        let is_known = has_mark(plot, &GRID_MARKS)
+            || (dim == Dim::Y && has_mark(plot, &["densityX"]))
+            || plot.scale(ScaleName::position(dim)).domain.peek().is_some();
+        extents.position[dim].as_ref().filter(|_| is_known).map(Extent::length)
+    };
+    let inner = || Some((width - margins.total(Dim::X)) * length(Dim::Y)? / (length(Dim::X)? * aspect_ratio(plot)?));
+    inner().filter(|inner| *inner > 0.0 && *inner < 1e7).map_or(HEIGHT, |inner| inner + margins.total(Dim::Y))
 }
 
 /// Plot's automatic height, which is meant for the `usual` margins, plus whatever the real ones take beyond that.

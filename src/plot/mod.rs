@@ -182,6 +182,9 @@ fn paint(
         }
     };
     for (Drawing { spec, .. }, _) in drawings.iter().zip(&nodes).filter(|(_, node)| node.is_none()) {
+        if cx.plot.dialect.waiting.contains(&spec.span) {
+            continue;
+        }
         let warning = Diagnostic::warning(format!("the {} mark draws nothing", spec.name));
         cx.warnings.push(warning.with_hint(hint).at(spec.span));
     }

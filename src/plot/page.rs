@@ -61,13 +61,13 @@ impl<'s> Page<'s> {
     }
 
     /// Whether it has nothing of its own to draw.
-    pub fn is_blank(&self) -> bool {
+    pub fn is_blank_over(&self, behind: Option<Paint>) -> bool {
         let Headings { title, subtitle, caption, .. } = self.headings;
-        [title, subtitle, caption].iter().all(|words| words.get().is_none()) && self.background().is_none()
+        [title, subtitle, caption].iter().all(|words| words.get().is_none()) && self.background(behind).is_none()
     }
 
-    fn background(&self) -> Option<Paint> {
-        self.style.background.value().filter(|&paint| paint != Paint::None)
+    fn background(&self, behind: Option<Paint>) -> Option<Paint> {
+        self.style.background.value().filter(|&paint| paint != Paint::None && Some(paint) != behind)
     }
 
     /// The body with all that goes around it, over a background that is `behind` it already.
@@ -93,12 +93,11 @@ impl<'s> Page<'s> {
         }
         let mut node = Node::group(stack.children).with(self.base_style()).with(self.description());
         let area = enclosing(Rect::between([extent.x, 0.0], [stack.right, stack.bottom]), &node);
-        let background = self.background().filter(|&paint| Some(paint) != behind);
-        if let (Some(paint), Content::Group(children)) = (background, &mut node.content) {
+        if let (Some(paint), Content::Group(children)) = (self.background(behind), &mut node.content) {
             let sheet = Node::rect(Rect::sized(area.size())).with([Property::Fill(paint)]);
             children.insert(0, sheet.moved([area.x, area.y]));
         }
-        Piece { node, area, anchor: [0.0, top] }
+        Piece { node, area, anchor: [0.0, top + body.anchor[1]] }
     }
 
     pub fn base_style(&self) -> Vec<Property> {

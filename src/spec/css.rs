@@ -16,6 +16,7 @@ keywords!(FontVariant: "normal" | "tabular-nums" | "small-caps");
 keywords!(BlendMode: "normal" | "multiply" | "screen" | "overlay" | "darken" | "lighten" | "color-dodge" | "color-burn"
     | "hard-light" | "soft-light" | "difference" | "exclusion" | "hue" | "saturation" | "color" | "luminosity");
 keywords!(TextAnchor -> Anchor { "start" => Anchor::Start, "middle" => Anchor::Middle, "end" => Anchor::End, });
+keywords!(Overflow -> bool { "visible" => true, "hidden" => false, "clip" => false, "auto" => false, });
 keywords!(Pixelated -> bool { "auto" => false, "smooth" => false, "pixelated" => true, "crisp-edges" => true, });
 
 pub(crate) fn parse_paint(text: &str) -> Option<Paint> {

@@ -1,17 +1,16 @@
 //! A whole spec: its data, its plots, and how they are set out on the page.
 
-use super::css::CssLength;
+use super::component::{Component, Components, HINT};
 use super::data::DataSpec;
-use super::plot::{Headings, PageStyle, PlotSpec};
+use super::legend::LegendSpec;
+use super::mosaic::{self, Selections};
+use super::plot::{PageStyle, PlotSpec};
 use super::query::DatabaseOptions;
 use super::read::{Options, Reader, options};
 use super::setting::Setting;
-use super::tree::{Entry, Node};
-use super::value::Named;
+use super::tree::Node;
+use super::value::{Mapping, Named};
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::scene::Dim;
-
-const HINT: &str = "the smallest spec is `marks: [{mark: frame}]`";
 
 /// The sources under the top-level `data`, by name.
 pub(crate) type NamedData = [(String, Setting<DataSpec>)];
@@ -23,58 +22,51 @@ pub(crate) struct Document {
     pub root: Component,
     /// What a diagnostic with no better place points at.
     pub span: Span,
+    /// Those that came of reading it.
+    pub warnings: Vec<Diagnostic>,
 }
 
 options! {
-    /// The top level of a spec, which is also a plot or a concatenation.
+    /// The top level of a spec, which is also a plot, a concatenation, a mark or a legend.
     DocumentOptions {
         /// Data that marks can use by name.
         data: Named<DataSpec>,
         /// Database servers that data can use by name.
         databases: Named<DatabaseOptions>,
-    }
-}
-
-/// A part of the page.
-pub(crate) enum Component {
-    /// An index into [`Document::plots`].
-    Plot(usize),
-    Concat(Box<Concat>),
-    Space(Dim, f64),
-}
-
-pub(crate) struct Concat {
-    pub dim: Dim,
-    pub parts: Vec<Component>,
-    pub options: ConcatOptions,
-}
-
-options! {
-    /// What may stand beside `hconcat` or `vconcat`.
-    ConcatOptions + headings: Headings {
-        /// The background, text colour and font, also of the plots inside.
-        style: PageStyle,
+        /// Options for every plot, which its own override.
+        plot_defaults: Mapping,
+        /// Notes that are not drawn. Its `title` and `description` are for screen readers.
+        meta: Mapping,
+        /// Mosaic's settings. Of `extensions`, only `spatial` is allowed.
+        config: Mapping,
     }
 }
 
 impl Document {
-    pub(super) fn read(root: &Node, reader: &mut Reader) -> Result<Self> {
+    pub(super) fn read(root: &Node, selections: &Selections, reader: &mut Reader) -> Result<Self> {
         let Some(entries) = root.entries() else {
             let message = format!("a spec is a mapping of options, but this is {}", root.summary());
             return Err(Diagnostic::error(message).with_hint(HINT).at(root.span));
         };
         let (mut options, mut rest) = (DocumentOptions::default(), Vec::new());
         for entry in entries.iter().filter(|entry| !["params", "$schema"].contains(&&*entry.key)) {
-            if !options.accept(entry, reader)? {
+            let is_of_mark = &*entry.key == "data" && root.get("mark").is_some();
+            if is_of_mark || !options.accept(entry, reader)? {
                 rest.push(entry.clone());
             }
         }
-        let mut parts = Parts { reader, plots: Vec::new() };
-        let (component, plots) = (parts.component(&rest, root.span)?, parts.plots);
-        if plots.is_empty() {
-            return Err(Diagnostic::error("the spec has no plot to draw").with_hint(HINT).at(root.span));
+        options.config.get().map(mosaic::check_config).transpose()?;
+        let defaults = options.plot_defaults.get().and_then(Node::entries).unwrap_or_default();
+        let mut components = Components { reader, selections, defaults, plots: Vec::new(), dropped: Vec::new() };
+        let component = components.read(&Node::map(rest, root.span), &[])?;
+        let Components { plots, dropped, .. } = components;
+        let empty = || Diagnostic::error("the spec has no plot to draw").with_hint(HINT).at(root.span);
+        let component = component.filter(|_| !plots.is_empty()).ok_or_else(empty)?;
+        for user in &dropped {
+            let name = user.get("data").unwrap_or(user).get("from").and_then(Node::text);
+            name.and_then(|name| root.get("data")?.entry(name)).into_iter().for_each(|data| reader.ledger.excuse(data));
         }
-        Ok(Self { options, plots, root: component, span: root.span })
+        Ok(Self { options, plots, root: component, span: root.span, warnings: std::mem::take(&mut reader.warnings) })
     }
 
     pub fn data(&self) -> &NamedData {
@@ -93,46 +85,32 @@ impl Document {
             _ => self.plots[0].style.or_default(),
         }
     }
-}
 
-/// Reads components, and gathers their plots.
-struct Parts<'a, 'r> {
-    reader: &'a mut Reader<'r>,
-    plots: Vec<PlotSpec>,
-}
+    /// A text under `meta`.
+    pub fn note(&self, key: &str) -> Option<&str> {
+        self.options.meta.get()?.get(key)?.text().map(str::trim)
+    }
 
-impl Parts<'_, '_> {
-    fn component(&mut self, entries: &[Entry], span: Span) -> Result<Component> {
-        for entry in entries {
-            match &*entry.key {
-                "hconcat" => return self.concat(Dim::X, entry, entries),
-                "vconcat" => return self.concat(Dim::Y, entry, entries),
-                "hspace" => return self.space(Dim::X, entry, entries),
-                "vspace" => return self.space(Dim::Y, entry, entries),
-                _ => {}
+    /// The index of the plot that a legend is `for`.
+    pub fn plot_of(&self, legend: &LegendSpec) -> Result<usize> {
+        let wanted = legend.r#for.get().map_or("", String::as_str);
+        let named: Vec<(usize, &str)> = self
+            .plots
+            .iter()
+            .enumerate()
+            .filter_map(|(index, plot)| Some((index, plot.name.get()?.as_str())))
+            .collect();
+        let mut found = named.iter().filter(|(_, name)| *name == wanted);
+        match (found.next(), found.next()) {
+            (Some(&(index, _)), None) => Ok(index),
+            (Some(_), Some(&(second, _))) => {
+                Err(self.plots[second].name.blame(Diagnostic::error(format!("two plots are named `{wanted}`"))))
             }
+            (None, _) => Err(legend.r#for.blame(
+                Diagnostic::error(format!("no plot is named `{wanted}`"))
+                    .with_hint(format!("give the plot `name: {wanted}`"))
+                    .suggesting(wanted, named.iter().map(|(_, name)| *name)),
+            )),
         }
-        let plot: PlotSpec = self.reader.options(entries, &[])?;
-        if plot.marks.get().is_none() {
-            return Err(Diagnostic::error("the spec has no `marks`").with_hint(HINT).at(span));
-        }
-        self.plots.push(plot);
-        Ok(Component::Plot(self.plots.len() - 1))
-    }
-
-    fn concat(&mut self, dim: Dim, list: &Entry, entries: &[Entry]) -> Result<Component> {
-        let wrong = |node: &Node| {
-            Diagnostic::error(format!("`{}` is a list of plots, but this is {}", list.key, node.summary()))
-                .at(node.span)
-        };
-        let part = |item: &Node| self.component(item.entries().ok_or_else(|| wrong(item))?, item.span);
-        let parts = list.value.list().ok_or_else(|| wrong(&list.value))?.iter().map(part).collect::<Result<_>>()?;
-        Ok(Component::Concat(Box::new(Concat { dim, parts, options: self.reader.options(entries, &[&list.key])? })))
-    }
-
-    fn space(&mut self, dim: Dim, length: &Entry, entries: &[Entry]) -> Result<Component> {
-        self.reader.options::<()>(entries, &[&length.key])?;
-        let length = self.reader.setting::<CssLength>(length, " The room between two parts of the figure.")?;
-        Ok(Component::Space(dim, length.unwrap_or(0.0)))
     }
 }

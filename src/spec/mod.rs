@@ -3,6 +3,7 @@
 mod arrows;
 mod axis;
 mod channel;
+mod component;
 mod css;
 mod data;
 mod document;
@@ -10,8 +11,10 @@ mod expr;
 mod field;
 mod image;
 mod interpolation;
+mod legend;
 mod map;
 mod mark;
+mod mosaic;
 mod order;
 mod params;
 mod plot;
@@ -30,9 +33,10 @@ mod yaml;
 pub(crate) use arrows::{ArrowOptions, Ends, LinkOptions, Sweep, VectorOptions, VectorShape};
 pub(crate) use axis::{AxisOptions, GuideMark};
 pub(crate) use channel::{ChannelSource, ChannelSpec, ScaleName};
+pub(crate) use component::{Component, Concat};
 pub(crate) use css::{paint, parse_paint};
 pub(crate) use data::{DataSpec, SourceOptions};
-pub(crate) use document::{Component, Concat, Document, NamedData};
+pub(crate) use document::{Document, NamedData};
 pub(crate) use expr::Expr;
 pub(crate) use field::{
     ContourOptions, ContourShape, DensityOptions, GridOptions, LabelOptions, Levels, RasterOptions, ShadeOptions,
@@ -40,6 +44,7 @@ pub(crate) use field::{
 };
 pub(crate) use image::ImageOptions;
 pub(crate) use interpolation::Interpolation;
+pub(crate) use legend::LegendSpec;
 pub(crate) use map::{ClipTo, GeoOptions, GraticuleOptions, MapDomain, ProjectionOptions};
 pub(crate) use mark::{FacetAnchor, FacetMode, MarkKind, MarkSpec, StyleOptions};
 pub(crate) use order::{
@@ -69,9 +74,11 @@ pub(crate) fn parse(
     formulas: &formula::Context,
 ) -> Result<(Document, Ledger)> {
     let root = yaml::parse(text, formulas.limits)?;
-    let mut params = params::Params::new(&root, overrides, formulas.limits)?;
+    let declarations = mosaic::Declarations::read(&root)?;
+    let mut params = params::Params::new(declarations.values.clone(), overrides, formulas.limits)?;
     let values = params.values()?;
-    let root = params.expand(&root)?;
-    let mut reader = read::Reader { text, formulas, params: &values, ledger: Ledger::default() };
-    Ok((Document::read(&root, &mut reader)?, reader.ledger))
+    let selections = declarations.settle(&mut params, &values, overrides)?;
+    let root = params.expand(&root.without(&["params"]))?;
+    let mut reader = read::Reader { text, formulas, params: &values, ledger: Ledger::default(), warnings: Vec::new() };
+    Ok((Document::read(&root, &selections, &mut reader)?, reader.ledger))
 }

@@ -7,6 +7,9 @@ use super::yaml;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::{Limit, Limits};
 
+/// Any other list of mappings holds rows of data.
+const LISTS_OF_PARTS: [&str; 5] = ["marks", "plot", "hconcat", "vconcat", "filterBy"];
+
 /// The declared params, with their overrides.
 pub(super) struct Params<'a> {
     declared: Vec<Entry>,
@@ -16,15 +19,7 @@ pub(super) struct Params<'a> {
 
 impl<'a> Params<'a> {
     /// Each override is a name and a YAML value.
-    pub fn new(root: &Node, overrides: &[(String, String)], limits: &'a Limits) -> Result<Self> {
-        let declared = match root.get("params") {
-            None | Some(Node { kind: Kind::Null, .. }) => Vec::new(),
-            Some(Node { kind: Kind::Map(entries), .. }) => entries.to_vec(),
-            Some(other) => {
-                let message = format!("`params` must be a mapping of names to values, not {}", other.summary());
-                return Err(Diagnostic::error(message).at(other.span));
-            }
-        };
+    pub fn new(declared: Vec<Entry>, overrides: &[(String, String)], limits: &'a Limits) -> Result<Self> {
         let mut params = Self { declared, limits, bytes: 0 };
         for (name, text) in overrides {
             let index = params.find(name)?;
@@ -65,12 +60,15 @@ impl<'a> Params<'a> {
                 _ => node.kind.clone(),
             },
             Kind::List(items) => {
-                let is_row = |item: &Node| item.entries().is_some() && item.get("mark").is_none();
-                let expanded = items.iter().map(|item| self.expand_within(item, depth + 1, lenient || is_row(item)));
+                let expanded = items.iter().map(|item| self.expand_within(item, depth + 1, lenient));
                 Kind::List(expanded.collect::<Result<_>>()?)
             }
             Kind::Map(entries) => {
-                Kind::Map(entries.iter().map(|entry| self.expand_entry(entry, depth, lenient)).collect::<Result<_>>()?)
+                let expand = |entry: &Entry| match is_read_later(entry, node) && !lenient {
+                    true => Ok(entry.clone()),
+                    false => self.expand_entry(entry, depth, lenient),
+                };
+                Kind::Map(entries.iter().map(expand).collect::<Result<_>>()?)
             }
             other => other.clone(),
         };
@@ -78,7 +76,9 @@ impl<'a> Params<'a> {
     }
 
     fn expand_entry(&mut self, entry: &Entry, depth: u64, lenient: bool) -> Result<Entry> {
-        let lenient = lenient || matches!(&*entry.key, "tickFormat" | "expr");
+        let lenient = lenient || matches!(&*entry.key, "tickFormat" | "expr") || entry.key.ends_with("TickFormat");
+        let is_table = |items: &[Node]| items.iter().all(|item| item.entries().is_some());
+        let lenient = lenient || (!LISTS_OF_PARTS.contains(&&*entry.key) && entry.value.list().is_some_and(is_table));
         Ok(Entry { value: self.expand_within(&entry.value, depth + 1, lenient)?, ..entry.clone() })
     }
 
@@ -92,7 +92,18 @@ impl<'a> Params<'a> {
     }
 }
 
-fn reference(text: &str) -> Option<&str> {
+/// SQL, where a param is a value and never text to paste in, and the names of selections.
+fn is_read_later(entry: &Entry, mapping: &Node) -> bool {
+    match &*entry.key {
+        "sql" | "agg" | "where" | "query" => true,
+        "select" => mapping.get("mark").or(mapping.get("input")).is_none(),
+        "as" | "by" | "filterBy" => entry.value.text().is_some(),
+        _ => false,
+    }
+}
+
+/// The name in `$name`.
+pub(super) fn reference(text: &str) -> Option<&str> {
     let name = text.strip_prefix('$')?;
     let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-'));
@@ -133,7 +144,8 @@ mod tests {
         let limits = Limits::default();
         let root = yaml::parse(text, &limits)?;
         let overrides: Vec<_> = overrides.iter().map(|&(name, value)| (name.into(), value.into())).collect();
-        Ok(Params::new(&root, &overrides, &limits)?.expand(&root)?.to_json()["out"].clone())
+        let declared = crate::spec::mosaic::Declarations::read(&root)?.values;
+        Ok(Params::new(declared, &overrides, &limits)?.expand(&root)?.to_json()["out"].clone())
     }
 
     #[test]

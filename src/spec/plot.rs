@@ -1,8 +1,9 @@
 //! The options of a whole plot.
 
 use super::channel::{ChannelSpec, ScaleName};
-use super::css::{FontFamily, FontSize};
+use super::css::{FontFamily, FontSize, Overflow};
 use super::data::DataSpec;
+use super::legend::LegendSpec;
 use super::map::{ClipTo, ProjectionOptions};
 use super::mark::MarkSpec;
 use super::read::{Key, Options, Reader, options};
@@ -10,7 +11,7 @@ use super::scale::{AxisPlace, GridLines, ScaleOptions};
 use super::tree::Entry;
 use super::value::{Fraction, NotNegative, Offset, Positive, Size, Switch};
 use crate::color::Color;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, Span};
 use crate::scale::Ticks;
 use crate::scene::{Paint, Side};
 
@@ -19,6 +20,8 @@ options! {
     PlotSpec + headings: Headings + margins: Margins + insets: Insets + dialect: Dialect {
         /// The layers, from the bottom up.
         marks: Vec<MarkSpec>,
+        /// What a legend elsewhere calls the plot.
+        name: String,
         /// The width of the plot, with its margins. Default 640.
         width: Size,
         /// The height of the plot, with its margins. By default it follows from the scales.
@@ -74,7 +77,6 @@ options! {
 
 impl PlotSpec {
     /// Whether the marks are under `plot:`, which selects Mosaic's defaults.
-    #[allow(dead_code)]
     pub fn is_mosaic(&self) -> bool {
         self.dialect.is_mosaic
     }
@@ -94,6 +96,12 @@ impl PlotSpec {
 #[derive(Default)]
 pub(crate) struct Dialect {
     pub is_mosaic: bool,
+    /// Those that are listed among the marks.
+    pub legends: Vec<LegendSpec>,
+    /// Whether the plot is there only to hold the scales of its legend.
+    pub is_legend_alone: bool,
+    /// The places of the marks that have no rows until something is selected.
+    pub waiting: Vec<Span>,
 }
 
 impl Options for Dialect {
@@ -133,6 +141,8 @@ options! {
         font_family: FontFamily,
         /// The size of tick labels, which other text follows. Default 10.
         font_size: FontSize,
+        /// `visible` lets marks run out of their plot, over whatever is around it.
+        overflow: Overflow,
     }
 }
 

@@ -11,6 +11,7 @@ pub(crate) struct Reader<'a> {
     pub formulas: &'a formula::Context<'a>,
     pub params: &'a [Entry],
     pub ledger: Ledger,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A way to write a value in a spec.

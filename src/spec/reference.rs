@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::read::{Key, Options};
-use super::{channel, data, document, field, interpolation, map, mark, order, plot, scale, shapes};
+use super::{channel, component, data, document, field, interpolation, legend, map, mark, order, plot, scale, shapes};
 
 pub(crate) struct About {
     /// The name of the struct that declares the option.
@@ -16,7 +16,7 @@ pub(crate) struct About {
 fn sections() -> Vec<(&'static str, Vec<Key>)> {
     [
         ("Document", document::DocumentOptions::keys()),
-        ("Concatenation", document::ConcatOptions::keys()),
+        ("Concatenation", component::ConcatOptions::keys()),
         ("Plot", plot::PlotSpec::keys()),
         ("Headings", plot::Headings::keys()),
         ("Page style", plot::PageStyle::keys()),
@@ -25,6 +25,7 @@ fn sections() -> Vec<(&'static str, Vec<Key>)> {
         ("Scale", scale::ScaleOptions::keys()),
         ("Axis", scale::GuideOptions::keys()),
         ("Legend", scale::LegendOptions::keys()),
+        ("Placed legend", legend::LegendSpec::keys()),
         ("Source", data::SourceOptions::keys()),
         ("Channel", channel::ChannelOptions::keys()),
         ("Every mark", mark::MarkOptions::keys()),

@@ -3,6 +3,7 @@
 //! The pipeline asks for a setting only where it takes effect, so whatever is left over earns a warning.
 
 use std::cell::{Cell, OnceCell};
+use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -91,19 +92,36 @@ impl Setting<bool> {
 
 /// Every setting of a spec.
 #[derive(Default)]
-pub(crate) struct Ledger(Vec<Rc<Usage>>);
+pub(crate) struct Ledger {
+    usages: Vec<Rc<Usage>>,
+    /// The parts of the spec that need have no effect.
+    excused: Vec<Span>,
+}
 
 impl Ledger {
     pub(super) fn record<T>(&mut self, entry: &super::tree::Entry, value: Option<T>) -> Setting<T> {
         let used = Cell::new(value.is_none());
         let usage = Rc::new(Usage { key: entry.key.clone(), key_span: entry.key_span, span: entry.value.span, used });
-        self.0.push(Rc::clone(&usage));
+        self.usages.push(Rc::clone(&usage));
         Setting { value, usage: Some(usage), default: OnceCell::new() }
+    }
+
+    /// Spares an entry and all inside it the warning that it has no effect.
+    pub(super) fn excuse(&mut self, entry: &super::tree::Entry) {
+        self.excused.extend([entry.key_span, entry.value.span]);
     }
 
     /// A warning for each setting that was never asked for, but not for those inside it.
     pub fn unused(&self) -> Vec<Diagnostic> {
-        let mut unused: Vec<&Rc<Usage>> = self.0.iter().filter(|usage| !usage.used.get()).collect();
+        // What is written once for several plots need only work in one.
+        let place = |usage: &Rc<Usage>| (usage.key_span.start, Arc::clone(&usage.key));
+        let used: HashSet<_> = self.usages.iter().filter(|usage| usage.used.get()).map(place).collect();
+        let is_excused = |at: usize| self.excused.iter().any(|span| (span.start..span.end).contains(&at));
+        let mut unused: Vec<&Rc<Usage>> = self
+            .usages
+            .iter()
+            .filter(|usage| !used.contains(&place(usage)) && !is_excused(usage.key_span.start))
+            .collect();
         unused.sort_by_key(|usage| usage.key_span.start);
         unused.dedup_by(|inner, outer| inner.key_span.start < outer.span.end.max(outer.key_span.end));
         let warning = |usage: &&Rc<Usage>| {

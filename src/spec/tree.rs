@@ -28,7 +28,45 @@ pub(crate) struct Entry {
     pub value: Node,
 }
 
+impl Entry {
+    pub fn new(key: &str, key_span: Span, value: Node) -> Self {
+        Self { key: key.into(), key_span, value }
+    }
+
+    /// The same value in the same place, under another key.
+    pub fn renamed(&self, key: &str) -> Self {
+        Self::new(key, self.key_span, self.value.clone())
+    }
+}
+
 impl Node {
+    pub fn null(span: Span) -> Self {
+        Self { kind: Kind::Null, span }
+    }
+
+    pub fn map(entries: impl IntoIterator<Item = Entry>, span: Span) -> Self {
+        Self { kind: Kind::Map(entries.into_iter().collect()), span }
+    }
+
+    pub fn is_null(&self) -> bool {
+        matches!(self.kind, Kind::Null)
+    }
+
+    /// The items of a list, or else the value alone.
+    pub fn items(&self) -> &[Node] {
+        self.list().unwrap_or(std::slice::from_ref(self))
+    }
+
+    /// A mapping less some keys. Any other value stays as it is.
+    pub fn without(&self, keys: &[&str]) -> Self {
+        let Some(entries) = self.entries() else { return self.clone() };
+        Self::map(entries.iter().filter(|entry| !keys.contains(&&*entry.key)).cloned(), self.span)
+    }
+
+    pub fn entry(&self, key: &str) -> Option<&Entry> {
+        self.entries()?.iter().find(|entry| &*entry.key == key)
+    }
+
     pub fn text(&self) -> Option<&str> {
         match &self.kind {
             Kind::Text(text) => Some(text),
@@ -51,7 +89,7 @@ impl Node {
     }
 
     pub fn get(&self, key: &str) -> Option<&Node> {
-        self.entries()?.iter().find(|entry| &*entry.key == key).map(|entry| &entry.value)
+        self.entry(key).map(|entry| &entry.value)
     }
 
     /// The value as an error message names it.

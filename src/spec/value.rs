@@ -134,6 +134,21 @@ impl Syntax for Node {
     }
 }
 
+/// A mapping that is left for whoever uses it to read.
+pub(crate) struct Mapping;
+
+impl Syntax for Mapping {
+    type Value = Node;
+
+    fn expected() -> String {
+        "a mapping".into()
+    }
+
+    fn read(node: &Node, _: &mut Reader) -> Result<Node> {
+        node.entries().map(|_| node.clone()).ok_or_else(|| Self::mismatch(node))
+    }
+}
+
 impl<S: Syntax> Syntax for Vec<S> {
     type Value = Vec<S::Value>;
 

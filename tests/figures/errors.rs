@@ -4,7 +4,7 @@ use crate::support::*;
 
 /// `§` in the spec marks where the error has to point.
 #[track_caller]
-fn check(marked: &str, message: &str, hint: &str) {
+pub fn check(marked: &str, message: &str, hint: &str) {
     let before = marked.split('§').next().unwrap();
     let place = (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap().chars().count() + 1);
     let error = refuse(&marked.replace('§', ""));

@@ -5,6 +5,7 @@ mod axis_marks;
 mod bars;
 mod cli;
 mod contours;
+mod documents;
 mod errors;
 mod export;
 mod fields;
