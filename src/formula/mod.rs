@@ -14,6 +14,7 @@ mod math;
 mod parser;
 mod program;
 mod syntax;
+mod term;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -27,6 +28,7 @@ use crate::limits::{Limit, Limits};
 use crate::table::{Column, Table, Value};
 use inputs::Input;
 use syntax::{Origin, Tree};
+pub(crate) use term::{Operator, Term};
 
 /// A formula whose syntax is right. Its names and types are checked when it is evaluated.
 #[derive(Clone, Debug)]

@@ -1,9 +1,11 @@
 //! Reduces a table to what a mark draws: one plan a mark, and two executors.
 
+mod explain;
 mod expr;
 mod plan;
 mod sql;
 mod stream;
+mod walk;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -36,6 +38,8 @@ pub(crate) struct Context<'a> {
     pub formulas: formula::Context<'a>,
     /// The named sources, which SQL can use.
     pub catalog: Vec<Arc<Source>>,
+    /// What the paths in SQL are relative to.
+    pub folder: PathBuf,
     pub warnings: Vec<Diagnostic>,
     /// The files that have been read.
     pub inputs: Vec<PathBuf>,
@@ -53,17 +57,42 @@ pub(crate) struct Executor<'a> {
 
 impl<'a> Executor<'a> {
     pub fn new(loader: &'a dyn Loader, formulas: formula::Context<'a>, engine: Engine) -> Self {
-        let (catalog, warnings, inputs, explanations) = Default::default();
-        let cx = Context { loader, formulas, catalog, warnings, inputs, explanations };
+        let (catalog, folder, warnings, inputs, explanations) = Default::default();
+        let cx = Context { loader, formulas, catalog, folder, warnings, inputs, explanations };
         Self { cx, engine, stream: stream::Executor::default(), sql: sql::Executor::default() }
     }
 
     pub fn run(&mut self, plan: &Plan) -> Result<Table> {
-        self.stream.run(plan, &mut self.cx).map_err(|error| error.at(plan.span))
+        let (table, executor) = self.dispatch(plan).map_err(|error| error.at(plan.span))?;
+        self.cx.explanations.push(explain::explanation(plan, &executor, &std::mem::take(&mut self.sql.statements)));
+        Ok(table)
+    }
+
+    /// The result, and what made it.
+    fn dispatch(&mut self, plan: &Plan) -> Result<(Table, String)> {
+        const BUILT_IN: &str = "the built-in executor";
+        if self.engine == Engine::Auto && !plan.source.needs_database() && plan.sql_spans().is_empty() {
+            return Ok((self.stream.run(plan, &mut self.cx)?, BUILT_IN.to_owned()));
+        }
+        let outcome = self.sql.run(plan, &mut self.cx)?;
+        let database = self.sql.name_for(&plan.source);
+        match outcome {
+            sql::Outcome::Done(table) => Ok((table, database.to_owned())),
+            sql::Outcome::Rest(rest, what) => {
+                let is_fetched = !Arc::ptr_eq(&rest.source, &plan.source);
+                let rows = if is_fetched { format!(", with rows from {database}") } else { String::new() };
+                let executor = format!("{BUILT_IN}{rows}, as {database} might differ on {what}");
+                Ok((self.stream.run(&rest, &mut self.cx)?, executor))
+            }
+        }
     }
 
     /// The names of a source's columns.
     pub fn columns(&mut self, source: &Arc<Source>) -> Result<Vec<String>> {
-        self.stream.columns(source, &mut self.cx).map_err(|error| error.at(source.span))
+        let names = match source.needs_database() {
+            true => self.sql.columns(source, &mut self.cx),
+            false => self.stream.columns(source, &mut self.cx),
+        };
+        names.map_err(|error| error.at(source.span))
     }
 }

@@ -28,6 +28,12 @@ use std::path::{Path, PathBuf};
 /// assert!(Bundled.open(Path::new("notes.txt")).is_err());
 /// ```
 pub trait Loader: Send + Sync {
+    /// The folders, as canonical paths, in which DuckDB may read files without [`open`](Self::open): those that a
+    /// spec's SQL names, and Parquet files, which then need not be copied. By default there are none.
+    fn readable_folders(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
     /// Opens the file at `path`, to be read from its start.
     fn open(&self, path: &Path) -> io::Result<Box<dyn Input>>;
 
@@ -55,6 +61,10 @@ impl<T: Read + Seek + Send> Input for T {}
 pub struct FileLoader;
 
 impl Loader for FileLoader {
+    fn readable_folders(&self) -> Vec<PathBuf> {
+        std::path::absolute("/").into_iter().collect()
+    }
+
     fn open(&self, path: &Path) -> io::Result<Box<dyn Input>> {
         // Asked before opening, because opening a pipe waits for its writer.
         let kind = fs::metadata(path)?.file_type();

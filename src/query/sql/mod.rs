@@ -1,20 +1,135 @@
-//! The sql executor.
+//! Runs plans in a database, through ADBC.
 
+mod catalog;
+mod connection;
+mod dialect;
+mod driver;
+mod failure;
+mod ingest;
+mod prepare;
+mod relation;
+#[cfg(test)]
+mod tests;
+mod text;
+mod whole;
+mod write;
+
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Context, Plan, Source};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::table::Table;
+use super::{Context, Origin, Plan, Source};
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::table::{Field, Shape, Table};
+use connection::Connection;
+use write::{Beyond, Query};
 
 #[derive(Default)]
-pub(super) struct Executor {}
+pub(super) struct Executor {
+    connections: HashMap<Host, Connection>,
+    defined: Vec<catalog::Defined>,
+    private_tables: usize,
+    /// The SQL that has been run, until it is taken to be shown.
+    pub statements: Vec<String>,
+}
+
+/// Where SQL runs.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Host {
+    DuckDb,
+    /// By its name in the spec.
+    Server(String),
+}
+
+/// How far the database got with a plan.
+pub(super) enum Outcome {
+    Done(Table),
+    /// The plan that the built-in executor is to run, and what SQL could not do.
+    Rest(Plan, &'static str),
+}
+
+impl Host {
+    fn of(source: &Source) -> Self {
+        match &source.origin {
+            Origin::ServerTable(database, _) | Origin::ServerQuery(database, _) => Self::Server(database.name.clone()),
+            Origin::Memory(_) | Origin::Files(..) | Origin::Query(_) => Self::DuckDb,
+        }
+    }
+}
 
 impl Executor {
-    pub fn run(&mut self, _: &Plan, _: &mut Context) -> Result<Table> {
-        Err(Diagnostic::error("this executor cannot run plans yet"))
+    pub fn run(&mut self, plan: &Plan, cx: &mut Context) -> Result<Outcome> {
+        let prepared = self.prepare(plan, cx)?;
+        match prepared.target(cx).write(&prepared.plan) {
+            Ok(query) => self.answer(query, &prepared, cx).map(Outcome::Done),
+            Err(Beyond(what)) if prepared.fragments.is_empty() && !plan.source.needs_database() => {
+                Ok(Outcome::Rest(plan.clone(), what))
+            }
+            Err(Beyond(what)) => self.fetch_for(prepared, what, cx).map(|rest| Outcome::Rest(rest, what)),
+        }
     }
 
-    pub fn columns(&mut self, _: &Arc<Source>, _: &mut Context) -> Result<Vec<String>> {
-        Err(Diagnostic::error("this executor cannot run plans yet"))
+    pub fn columns(&mut self, source: &Arc<Source>, cx: &mut Context) -> Result<Vec<String>> {
+        Ok(self.relation(source, &Host::of(source), cx)?.header.names().map(str::to_owned).collect())
+    }
+
+    /// What to call the database that a source is read in.
+    pub fn name_for(&self, source: &Source) -> &'static str {
+        self.connections.get(&Host::of(source)).map_or("a database", |connection| connection.dialect.name())
+    }
+
+    /// Runs a plan that only selects columns.
+    fn fetch(&mut self, plan: &Plan, cx: &mut Context) -> Result<Table> {
+        match self.run(plan, cx)? {
+            Outcome::Done(table) => Ok(table),
+            Outcome::Rest(_, what) => Err(Diagnostic::error(format!("{what} cannot be fetched"))),
+        }
+    }
+
+    fn answer(&mut self, query: Query, prepared: &prepare::Prepared, cx: &Context) -> Result<Table> {
+        let answer = self.connection(&prepared.host).query(&query.sql, query.is_exact, cx.formulas.limits);
+        let (_, batches) = answer.map_err(|error| error.at(prepared.blame))?;
+        self.statements.push(query.sql);
+        let fields = query.kinds.iter().enumerate().map(|(index, kind)| {
+            let arrays: Vec<_> = batches.iter().map(|batch| batch.column(index).clone()).collect();
+            let column = whole::column(&arrays)?;
+            let column = column.numbers().map_or_else(|| column.clone(), |numbers| kind.empty().like(numbers.to_vec()));
+            Ok(Field::new(&index.to_string(), column))
+        });
+        Ok(Table::new(
+            fields.collect::<Result<_>>()?,
+            batches.iter().map(|batch| batch.num_rows()).sum(),
+            Shape::Records,
+        ))
+    }
+
+    fn connect(&mut self, source: &Source, host: &Host, cx: &Context) -> Result<()> {
+        if self.connections.contains_key(host) {
+            return Ok(());
+        }
+        let connection = match (&source.origin, host) {
+            (Origin::ServerTable(database, _) | Origin::ServerQuery(database, _), Host::Server(_)) => {
+                Connection::server(database).map_err(|error| error.at(database.span))?
+            }
+            _ => Connection::duckdb(&cx.loader.readable_folders(), &cx.folder)
+                .map_err(|error| source.first_sql().into_iter().fold(error, Diagnostic::at))?,
+        };
+        self.connections.insert(host.clone(), connection);
+        Ok(())
+    }
+
+    fn connection(&mut self, host: &Host) -> &mut Connection {
+        self.connections.get_mut(host).expect("a relation is defined before it is used, and connects")
+    }
+}
+
+impl Source {
+    /// Where its SQL starts, if it has any.
+    fn first_sql(&self) -> Option<Span> {
+        let query = if let Origin::Query(sql) | Origin::ServerQuery(_, sql) = &self.origin { Some(sql) } else { None };
+        query.into_iter().chain(&self.select).chain(&self.conditions).next().map(|sql| sql.span)
+    }
+
+    pub(super) fn needs_database(&self) -> bool {
+        self.first_sql().is_some() || Host::of(self) != Host::DuckDb
     }
 }

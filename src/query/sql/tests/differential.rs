@@ -1,0 +1,112 @@
+//! Every kind of plan gives the same result on the built-in executor and in each database.
+
+use std::sync::Arc;
+
+use super::super::relation::Kind;
+use super::super::text::literal;
+use super::plans::{self, COLUMNS, Case};
+use super::*;
+
+/// Runs plans on the tables that `place` puts in a database. It must itself finish this `share` of them.
+fn agree(cases: &[Case], share: f64, place: impl Fn(&Arc<Table>) -> Origin) {
+    let (mut built_in, mut database) = (executor(Engine::DuckDb), executor(Engine::DuckDb));
+    let mut differences = Vec::new();
+    for size in [300, 1, 0] {
+        let table = Arc::new(plans::table(size));
+        let [here, there] = [Origin::Memory(table.clone()), place(&table)].map(|origin| Arc::new(source("t", origin)));
+        for (filters, reduction) in cases {
+            let plan = |source: &Arc<Source>| Plan {
+                filters: filters.clone(),
+                reduction: reduction.clone(),
+                ..select(source, Vec::new())
+            };
+            let expected = match built_in.run(&plan(&here)) {
+                Ok(t) => t,
+                Err(e) => {
+                    if !e.message().contains("yet") {
+                        differences.push(format!("{e} {reduction:?}"));
+                    }
+                    continue;
+                }
+            };
+            let difference = database
+                .run(&plan(&there))
+                .map_or_else(|error| Some(error.to_string()), |found| difference(&expected, &found));
+            differences
+                .extend(difference.map(|text| format!("{}\n  {text}", built_in.cx.explanations.last().unwrap())));
+        }
+    }
+    assert!(
+        differences.is_empty(),
+        "{} differ:\n{}",
+        differences.len(),
+        differences[..differences.len().min(12)].join("\n")
+    );
+    let finished = database.cx.explanations.iter().filter(|text| !text.contains("built-in")).count();
+    assert!(finished as f64 >= share * 3.0 * cases.len() as f64, "only {finished} of {} in SQL", 3 * cases.len());
+}
+
+fn difference(expected: &Table, found: &Table) -> Option<String> {
+    let shape =
+        |table: &Table| (table.rows, table.fields.iter().map(|field| Kind::of(&field.column)).collect::<Vec<_>>());
+    let is_near = |(a, b): (&Value, &Value)| match (a.number(), b.number()) {
+        (Some(a), Some(b)) => a == b || (a - b).abs() <= 1e-11 * (1.0 + a.abs()),
+        _ => a == b,
+    };
+    let mut pairs = rows(expected).into_iter().zip(rows(found)).enumerate();
+    let first = pairs.find(|(_, (a, b))| !a.iter().zip(b).all(is_near));
+    let first = first.map(|(row, (expected, found))| format!("row {row}: expected {expected:?}, found {found:?}"));
+    first.or_else(|| {
+        (shape(expected) != shape(found)).then(|| format!("expected {:?}, found {:?}", shape(expected), shape(found)))
+    })
+}
+
+fn upload(table: &Table, name: &str) -> Origin {
+    let dialect = Dialect::Postgres;
+    let name = format!("{name}_{}", table.rows);
+    let columns = COLUMNS.map(|(name, kind)| format!("{} {kind}", dialect.identifier(name))).join(", ");
+    let mut statements = vec![
+        "SET TimeZone = 'UTC'".to_owned(),
+        format!("DROP TABLE IF EXISTS {name}"),
+        format!("CREATE TABLE {name} ({columns})"),
+    ];
+    for (index, row) in rows(table).iter().enumerate() {
+        let mut values: Vec<String> = row.iter().map(|value| literal(value, dialect)).collect();
+        if row[0] == Value::Null && index % 2 == 0 {
+            values[0] = "'NaN'".to_owned();
+        }
+        statements.push(format!("INSERT INTO {name} VALUES ({})", values.join(", ")));
+    }
+    run_on_server(&statements.iter().map(String::as_str).collect::<Vec<_>>());
+    Origin::ServerTable(server(), format!("public.{name}"))
+}
+
+macro_rules! agreements {
+    ($($plans:ident: $in_duckdb:literal, $in_postgres:literal;)*) => {$(
+        mod $plans {
+            use super::*;
+
+            #[test]
+            #[ignore = "needs DuckDB"]
+            fn in_duckdb() {
+                agree(&plans::$plans(), $in_duckdb, |table| Origin::Memory(table.clone()));
+            }
+
+            #[test]
+            #[ignore = "needs PostgreSQL"]
+            fn in_postgres() {
+                agree(&plans::$plans(), $in_postgres, |table| upload(table, stringify!($plans)));
+            }
+        }
+    )*};
+}
+
+agreements! {
+    aggregates: 1.0, 0.95;
+    bins: 1.0, 1.0;
+    windows: 0.9, 0.6;
+    grids: 1.0, 1.0;
+    lines: 1.0, 1.0;
+    filters: 0.85, 0.85;
+    formulas: 0.7, 0.6;
+}

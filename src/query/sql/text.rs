@@ -1,0 +1,245 @@
+//! The SQL of a spec: its params become literals, and it is checked to stay within the parentheses it is put in.
+//!
+//! Inside them it is a subquery or an expression, which no database lets write. Whatever two lexers could disagree on
+//! is taken out or refused.
+
+use super::dialect::Dialect;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::query::{Sql, SqlPart};
+use crate::table::{Table, Value};
+
+/// DuckDB's table functions that do more than read, or that run SQL which cannot be checked.
+const ACTING_FUNCTIONS: [&str; 7] = [
+    "query",
+    "json_execute_serialized_sql",
+    "arrow_scan",
+    "arrow_scan_dumb",
+    "enable_logging",
+    "enable_profiling",
+    "write_log",
+];
+const QUERY_WORDS: [&str; 9] =
+    ["select", "with", "from", "values", "table", "pivot", "unpivot", "describe", "summarize"];
+
+/// SQL that has passed the checks.
+pub(super) struct Checked {
+    pub text: String,
+    tokens: Vec<Token>,
+}
+
+#[derive(Debug, PartialEq)]
+enum Token {
+    Word(String),
+    Quoted(String),
+    String(String),
+    Symbol(char),
+}
+
+/// What is open at the end of a text.
+#[derive(Clone, Copy, PartialEq)]
+enum Open {
+    Nothing,
+    Quote,
+    LineComment,
+    Comment,
+}
+
+impl Checked {
+    /// An expression, or an item of `select`. The `header` has the columns that `$$name` can mean.
+    pub fn new(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<Self> {
+        substitute(sql, dialect, header).and_then(|text| Self::check(&text)).map_err(|error| error.at(sql.span))
+    }
+
+    pub fn query(sql: &Sql, dialect: Dialect) -> Result<Self> {
+        let checked = Self::new(sql, dialect, None)?;
+        match checked.tokens.iter().find(|token| **token != Token::Symbol('(')) {
+            Some(Token::Word(word)) if !QUERY_WORDS.iter().any(|known| known.eq_ignore_ascii_case(word)) => {
+                Err(only_reads(&format!("a query cannot start with `{word}`")).at(sql.span))
+            }
+            _ => Ok(checked),
+        }
+    }
+
+    fn check(text: &str) -> Result<Self> {
+        let (mut checked, open) = scan(text);
+        while checked.tokens.last() == Some(&Token::Symbol(';')) {
+            checked.tokens.pop();
+            checked.text.truncate(checked.text.rfind(';').unwrap_or(0));
+        }
+        checked.text = checked.text.trim().to_owned();
+        match open {
+            Open::Quote => return Err(Diagnostic::error("a quote in this SQL is not closed")),
+            Open::Comment => return Err(Diagnostic::error("a comment in this SQL is not closed")),
+            _ if checked.tokens.is_empty() => return Err(Diagnostic::error("this SQL is empty")),
+            _ if text.contains('\0') => return Err(Diagnostic::error("SQL cannot hold a null character")),
+            _ => {}
+        }
+        let unbalanced = || Diagnostic::error("the parentheses in this SQL do not match");
+        let mut depth = 0_usize;
+        for (index, token) in checked.tokens.iter().enumerate() {
+            match (token, checked.tokens.get(index + 1)) {
+                (Token::Symbol('('), _) => depth += 1,
+                (Token::Symbol(')'), _) => depth = depth.checked_sub(1).ok_or_else(unbalanced)?,
+                (Token::Symbol(';'), _) => return Err(only_reads("this SQL has several statements")),
+                (Token::Symbol(mark @ ('$' | '`')), _) => {
+                    return Err(Diagnostic::error(format!("SQL cannot have `{mark}` here"))
+                        .with_hint("put text in single quotes and names in double quotes; `$name` is a param"));
+                }
+                (Token::Word(word), Some(Token::String(_))) if starts_escapes(word) && text.contains("\\'") => {
+                    return Err(Diagnostic::error("SQL with an E'…' string cannot have a backslash before a quote")
+                        .with_hint("write a quote as two quotes"));
+                }
+                (Token::Word(name) | Token::Quoted(name), Some(Token::Symbol('(')))
+                    if ACTING_FUNCTIONS.iter().any(|known| known.eq_ignore_ascii_case(name))
+                        || name.to_lowercase().contains("_external_resource") =>
+                {
+                    return Err(only_reads(&format!("the function `{name}` is not allowed")));
+                }
+                _ => {}
+            }
+        }
+        if depth == 0 { Ok(checked) } else { Err(unbalanced()) }
+    }
+
+    /// Whether a name is in it, in quotes or not, in any letter case.
+    pub fn mentions(&self, name: &str) -> bool {
+        let is_name =
+            |token: &Token| matches!(token, Token::Word(own) | Token::Quoted(own) if own.eq_ignore_ascii_case(name));
+        self.tokens.iter().any(is_name)
+    }
+
+    /// Whether its value for a row depends on that row alone.
+    pub fn is_rowwise(&self) -> bool {
+        let others = ["select", "from", "over", "random", "uuid", "gen_random_uuid"];
+        !others.iter().any(|word| self.mentions(word))
+    }
+
+    /// Whether it is more than a literal, which in `GROUP BY` would be the number of a column.
+    pub fn has_names(&self) -> bool {
+        let is_literal =
+            |word: &str| word.starts_with(|c: char| c.is_ascii_digit()) || ["true", "false", "null"].contains(&word);
+        self.tokens.iter().any(|token| match token {
+            Token::Word(word) => !is_literal(&word.to_lowercase()),
+            other => matches!(other, Token::Quoted(_)),
+        })
+    }
+
+    pub fn strings(&self) -> impl Iterator<Item = &str> {
+        self.tokens.iter().filter_map(|token| if let Token::String(text) = token { Some(text.as_str()) } else { None })
+    }
+}
+
+/// Whether backslashes escape in a string after this word: a lone E, or one after a number.
+fn starts_escapes(word: &str) -> bool {
+    word.ends_with(['e', 'E']) && (word.len() == 1 || word.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+fn only_reads(message: &str) -> Diagnostic {
+    Diagnostic::error(message).with_hint("SQL in a spec can only read: write one `SELECT`")
+}
+
+fn substitute(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<String> {
+    let mut text = String::new();
+    for part in &sql.parts {
+        let open = if matches!(part, SqlPart::Text(_)) { Open::Nothing } else { scan(&text).1 };
+        let written = match (part, open) {
+            (SqlPart::Text(own), _) => own.clone(),
+            (_, Open::Comment | Open::LineComment) => " ".to_owned(),
+            (SqlPart::Param(Value::Number(number)), Open::Quote) => number.to_string(),
+            (_, Open::Quote) => {
+                return Err(Diagnostic::error("only a param that is a number can stand inside quotes")
+                    .with_hint("a param brings its own quotes; join it to other text with `||`"));
+            }
+            (SqlPart::Param(value), Open::Nothing) => format!(" {} ", literal(value, dialect)),
+            (SqlPart::Column(name), Open::Nothing) => {
+                let found = header.and_then(|header| header.find(name));
+                format!(" {} ", dialect.identifier(found.map_or(name, |field| &field.name)))
+            }
+        };
+        text.push_str(&written);
+    }
+    Ok(text)
+}
+
+/// A value as one would write it by hand.
+pub(super) fn literal(value: &Value, dialect: Dialect) -> String {
+    match *value {
+        Value::Null => "NULL".to_owned(),
+        Value::Bool(flag) => flag.to_string(),
+        Value::Text(ref text) => dialect.string(text),
+        Value::Number(number) if !number.is_finite() || number.abs() >= 1e15 => number_literal(number, dialect),
+        Value::Number(number) if number.is_sign_negative() => format!("({number})"),
+        Value::Number(number) => number.to_string(),
+        Value::Date(time) => match jiff::Timestamp::from_microsecond((time * 1e3).round() as i64) {
+            Ok(date) if time >= -6e13 && time % 864e5 == 0.0 => format!("DATE '{}'", date.strftime("%Y-%m-%d")),
+            Ok(date) if time >= -6e13 => format!("TIMESTAMP '{}'", date.strftime("%Y-%m-%d %H:%M:%S%.f")),
+            _ => dialect.timestamp(&number_literal(time, dialect)),
+        },
+    }
+}
+
+/// A number that keeps every bit when it meets a float. Without an exponent it would be read as a decimal.
+pub(super) fn number_literal(number: f64, dialect: Dialect) -> String {
+    match number {
+        _ if number.is_nan() => dialect.double("NULL"),
+        f64::INFINITY => dialect.double("'Infinity'"),
+        f64::NEG_INFINITY => dialect.double("'-Infinity'"),
+        _ if number < 0.0 => format!("(-{})", number_literal(-number, dialect)),
+        _ if number.fract() == 0.0 && number < 1e15 => number.abs().to_string(),
+        _ => format!("{number:e}"),
+    }
+}
+
+/// The tokens, and the text without its comments.
+fn scan(mut rest: &str) -> (Checked, Open) {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let (mut text, mut tokens, mut open) = (String::new(), Vec::new(), Open::Nothing);
+    while let Some(first) = rest.chars().next() {
+        let mut until = |end: Option<usize>, unclosed: Open| {
+            open = if end.is_some() { Open::Nothing } else { unclosed };
+            end.unwrap_or(rest.len())
+        };
+        let (length, is_comment) = match first {
+            '-' if rest.starts_with("--") => (until(rest.find(['\n', '\r']), Open::LineComment), true),
+            '/' if rest.starts_with("/*") => (until(end_of_comment(rest), Open::Comment), true),
+            '\'' | '"' => (until(end_of_quote(rest, first), Open::Quote), false),
+            _ if is_word(first) => (rest.find(|c| !is_word(c)).unwrap_or(rest.len()), false),
+            _ => (first.len_utf8(), false),
+        };
+        let (piece, after) = rest.split_at(length);
+        let inside = |quote: &str| piece[1..].strip_suffix(quote).unwrap_or("").replace(&quote.repeat(2), quote);
+        match first {
+            _ if is_comment => {}
+            '\'' => tokens.push(Token::String(inside("'"))),
+            '"' => tokens.push(Token::Quoted(inside("\""))),
+            _ if is_word(first) => tokens.push(Token::Word(piece.to_owned())),
+            _ if first.is_ascii_punctuation() => tokens.push(Token::Symbol(first)),
+            _ => {}
+        }
+        text.push_str(if is_comment { " " } else { piece });
+        rest = after;
+    }
+    (Checked { text, tokens }, open)
+}
+
+fn end_of_quote(text: &str, quote: char) -> Option<usize> {
+    let mut end = 0;
+    while text[end..].starts_with(quote) {
+        end += text[end + 1..].find(quote)? + 2;
+    }
+    Some(end)
+}
+
+/// Comments nest.
+fn end_of_comment(text: &str) -> Option<usize> {
+    let (mut depth, mut end) = (1, 2);
+    while depth > 0 {
+        let (change, length) = match text.as_bytes().get(end..end + 2)? {
+            b"/*" => (1, 2),
+            b"*/" => (-1, 2),
+            _ => (0, 1),
+        };
+        (depth, end) = (depth + change, end + length);
+    }
+    Some(end)
+}
