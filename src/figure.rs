@@ -65,6 +65,7 @@ impl std::str::FromStr for Format {
 pub struct Figure {
     pub(crate) svg: String,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) explanations: Vec<String>,
     pub(crate) missing_glyphs: Vec<char>,
     /// The first picture that is only a link.
     pub(crate) remote_picture: Option<String>,
@@ -84,6 +85,11 @@ impl Figure {
     /// What may make this figure differ from the one that was meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Each query that was run for it: its plan in words, where it ran, and any SQL. The wording may change.
+    pub fn explanations(&self) -> &[String] {
+        &self.explanations
     }
 
     /// Further warnings, which hold for only one format.

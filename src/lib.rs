@@ -29,7 +29,6 @@ mod output;
 mod parallel;
 mod plot;
 mod projection;
-#[allow(dead_code)]
 mod query;
 mod render;
 mod scale;
@@ -46,6 +45,7 @@ pub use export::{Export, ExportOptions};
 pub use figure::{Figure, Format};
 pub use limits::Limits;
 pub use mark::ExportFormat;
+pub use query::Engine;
 pub use render::{Renderer, Spec};
 pub use source::{FileLoader, Input, Loader};
 

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Location, Result, Span};
 use crate::export::{Export, ExportOptions};
 use crate::figure::Figure;
 use crate::formula::{self, Functions};
@@ -13,6 +13,7 @@ use crate::grid::interpolate::Interpolator;
 use crate::limits::{Limit, Limits};
 use crate::mark::{Context, Interpolators};
 use crate::plot::Sheet;
+use crate::query::Engine;
 use crate::source::{self, FileLoader, Loader};
 use crate::{output, spec};
 
@@ -65,6 +66,11 @@ impl Spec {
     pub fn render(&self) -> Result<Figure> {
         Renderer::new().render(self)
     }
+
+    fn place_of(&self, span: Span) -> String {
+        let Location { file, line, column, .. } = Location::of(&self.path.to_string_lossy(), &self.text, span);
+        format!("{file}:{line}:{column}")
+    }
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
@@ -93,6 +99,7 @@ pub struct Renderer {
     loader: Arc<dyn Loader>,
     limits: Limits,
     scale: f64,
+    engine: Engine,
 }
 
 impl Default for Renderer {
@@ -104,6 +111,7 @@ impl Default for Renderer {
             loader: Arc::new(FileLoader::default()),
             limits: Limits::default(),
             scale: 1.0,
+            engine: Engine::Auto,
         }
     }
 }
@@ -148,21 +156,27 @@ impl Renderer {
         Self { scale, ..self }
     }
 
+    /// Sets where queries on files and inline data run.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
     /// Reads a spec's data and draws it.
     ///
     /// # Errors
     /// If the spec or its data is wrong, or passes a limit.
     pub fn render(&self, spec: &Spec) -> Result<Figure> {
-        let ((plotted, has_background), warnings) = self.run(spec, |sheet, base, ledger, cx| {
+        let ((plotted, has_background, explanations), warnings) = self.run(spec, |sheet, base, ledger, cx| {
             let plotted = sheet.draw(base, &*self.loader, cx)?;
             cx.warnings.extend(if plotted.is_complete { ledger.unused() } else { Vec::new() });
-            Ok((plotted, sheet.document.style().background.peek().is_some()))
+            Ok((plotted, sheet.document.style().background.peek().is_some(), std::mem::take(&mut cx.explanations)))
         })?;
         Ok(Figure {
             svg: output::svg(&plotted.scene),
             missing_glyphs: output::missing_glyphs(&plotted.scene),
             remote_picture: plotted.scene.first_remote().map(str::to_owned),
             has_background,
+            explanations: explanations.iter().map(|(span, plan)| format!("{}: {plan}", spec.place_of(*span))).collect(),
             warnings,
             inputs: plotted.inputs.into_iter().chain([spec.path.clone()]).collect(),
             limits: self.limits.clone(),
@@ -194,7 +208,7 @@ impl Renderer {
         let mut cx = Context {
             data: document.data(),
             databases: document.databases(),
-            engine: crate::query::Engine::Auto,
+            engine: self.engine,
             pixel_ratio: self.scale,
             explanations: Vec::new(),
             plot: &document.plots[0],

@@ -51,6 +51,13 @@ fn print(message: &impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
+fn print_plans(figure: &isopleth::Figure) {
+    match figure.explanations() {
+        [] => print(&"no mark runs a query"),
+        plans => print(&plans.join("\n\n")),
+    }
+}
+
 fn io_error(action: &str, error: &std::io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot {action}: {error}"))
 }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use clap::Args;
-use isopleth::{Diagnostic, Limits, Renderer, Result, Spec};
+use clap::{Args, ValueEnum};
+use isopleth::{Diagnostic, Engine, Limits, Renderer, Result, Spec};
 
 use super::{io_error, print};
 
@@ -15,8 +15,19 @@ pub struct Options {
     /// Fails on warnings.
     #[arg(long)]
     strict: bool,
+    /// Where queries on files and inline data run.
+    #[arg(long, value_enum, default_value_t = EngineName::Auto)]
+    engine: EngineName,
     #[command(flatten)]
     limits: LimitFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// On the built-in executor, unless they have SQL text.
+    Auto,
+    /// On DuckDB.
+    Duckdb,
 }
 
 #[derive(Args)]
@@ -72,9 +83,13 @@ impl Options {
     }
 
     pub fn renderer(&self) -> Renderer {
-        self.params
-            .iter()
-            .fold(Renderer::new().limits(self.limits()), |renderer, (name, value)| renderer.param(name, value))
+        let engine = match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Duckdb => Engine::DuckDb,
+        };
+        self.params.iter().fold(Renderer::new().limits(self.limits()).engine(engine), |renderer, (name, value)| {
+            renderer.param(name, value)
+        })
     }
 
     pub fn read_spec(&self, path: &Path) -> Result<Spec> {

@@ -6,7 +6,7 @@ use clap::Args;
 use isopleth::{Format, Result};
 
 use super::options::{Options, is_standard_stream};
-use super::write_to_stdout;
+use super::{print_plans, write_to_stdout};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -21,6 +21,9 @@ pub struct Arguments {
     /// The pixels of a PNG for each pixel of the figure.
     #[arg(long, value_parser = positive, allow_negative_numbers = true)]
     scale: Option<f64>,
+    /// Prints the plan of each query, and any SQL, to standard error.
+    #[arg(long)]
+    explain: bool,
     #[command(flatten)]
     options: Options,
 }
@@ -30,13 +33,16 @@ fn positive(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { spec, output, format, scale, options } = arguments;
+    let Arguments { spec, output, format, scale, explain, options } = arguments;
     let format = match (format, output) {
         (Some(format), _) => *format,
         (None, Some(path)) if !is_standard_stream(path) => Format::of_path(path)?,
         (None, _) => Format::Svg,
     };
     let figure = options.renderer().scale(scale.unwrap_or(1.0)).render(&options.read_spec(spec)?)?;
+    if *explain {
+        print_plans(&figure);
+    }
     let idle_scale =
         (scale.is_some() && format != Format::Png).then(|| "warning: `--scale` has an effect only on PNG".to_owned());
     let format_warnings = figure.format_warnings(format);

@@ -68,7 +68,7 @@ pub(crate) use reference::Reference;
 pub(crate) use text::lines as text_lines;
 pub(crate) use view::{Palette, View};
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::formula;
 use crate::geometry::Geometry;
 use crate::projection;
@@ -91,7 +91,7 @@ pub(crate) struct Context<'s> {
     /// The pixels of the output for each pixel of the figure.
     pub pixel_ratio: f64,
     /// The plans that have been run.
-    pub explanations: Vec<String>,
+    pub explanations: Vec<(Span, String)>,
     pub plot: &'s PlotSpec,
     pub formulas: formula::Context<'s>,
     pub interpolators: &'s Interpolators,

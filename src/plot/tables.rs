@@ -28,7 +28,8 @@ pub(super) struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub fn new(base: &'a Path, loader: &'a dyn Loader, formulas: formula::Context<'a>, engine: Engine) -> Self {
-        let executor = Executor::new(loader, formulas, engine);
+        let mut executor = Executor::new(loader, formulas, engine);
+        executor.cx.folder = base.to_owned();
         Self {
             base,
             loader,

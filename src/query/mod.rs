@@ -7,7 +7,7 @@ mod sql;
 mod stream;
 mod walk;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use expr::{
@@ -16,9 +16,10 @@ pub(crate) use expr::{
 };
 pub(crate) use plan::{Axis, CellValues, Database, Lattice, Origin, Plan, Reduction, Source};
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::formula;
-use crate::source::Loader;
+use crate::source::batches::{Access, Rows};
+use crate::source::{Loader, ReadOptions};
 use crate::table::Table;
 
 /// Where plans on files and inline data run.
@@ -43,8 +44,29 @@ pub(crate) struct Context<'a> {
     pub warnings: Vec<Diagnostic>,
     /// The files that have been read.
     pub inputs: Vec<PathBuf>,
-    /// Each plan that has been run, in words and with any SQL.
-    pub explanations: Vec<String>,
+    /// Each plan that has been run, in words and with any SQL, by the place of its mark.
+    pub explanations: Vec<(Span, String)>,
+}
+
+impl<'a> Context<'a> {
+    fn access(&self) -> Access<'a> {
+        Access { loader: self.loader, limits: self.formulas.limits }
+    }
+
+    /// Opens the files of the source at `span`.
+    fn open(&mut self, path: &Path, options: &ReadOptions, span: Span) -> Result<Rows> {
+        let mut warnings = Vec::new();
+        let rows = Rows::open(path, options, self.access(), &mut warnings).map_err(|error| error.at(span))?;
+        self.warnings.extend(warnings.into_iter().map(|warning| warning.at(span)));
+        rows.paths().iter().for_each(|path| self.note_input(path));
+        Ok(rows)
+    }
+
+    fn note_input(&mut self, path: &Path) {
+        if !self.inputs.iter().any(|known| known == path) {
+            self.inputs.push(path.to_owned());
+        }
+    }
 }
 
 /// Runs the plans of one spec.
@@ -64,7 +86,8 @@ impl<'a> Executor<'a> {
 
     pub fn run(&mut self, plan: &Plan) -> Result<Table> {
         let (table, executor) = self.dispatch(plan).map_err(|error| error.at(plan.span))?;
-        self.cx.explanations.push(explain::explanation(plan, &executor, &std::mem::take(&mut self.sql.statements)));
+        let statements = std::mem::take(&mut self.sql.statements);
+        self.cx.explanations.push((plan.span, explain::explanation(plan, &executor, &statements)));
         Ok(table)
     }
 

@@ -15,9 +15,34 @@ fn blocks(language: &str) -> Vec<String> {
 
 #[test]
 fn every_spec_draws_without_a_warning() {
-    for spec in blocks("yaml") {
-        assert!(draw(&spec).svg().contains("class=\"plot\""));
+    for spec in blocks("yaml").iter().filter(|spec| !spec.contains("SELECT ")) {
+        assert!(draw(spec).svg().contains("class=\"plot\""));
     }
+}
+
+/// Checks the specs that have SQL, and either do or do not name a server.
+fn check_specs_with_sql(server: Option<String>) {
+    let (folder, mut specs) = (copy_of_the_gallery(), blocks("yaml"));
+    specs.retain(|spec| spec.contains("SELECT ") && spec.contains("databases:") == server.is_some());
+    assert!(!specs.is_empty());
+    for spec in specs {
+        std::fs::write(folder.path().join("specs/sql.yaml"), spec).unwrap();
+        let mut command = isopleth(folder.path());
+        command.args(["check", "--strict", "specs/sql.yaml"]).envs(server.iter().map(|uri| ("LAB_DATABASE", uri)));
+        assert_eq!(String::from_utf8(command.output().unwrap().stderr).unwrap(), "");
+    }
+}
+
+#[test]
+#[ignore = "needs DuckDB"]
+fn every_spec_for_duckdb_draws() {
+    check_specs_with_sql(None);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn every_spec_for_postgres_draws() {
+    check_specs_with_sql(Some(std::env::var("ISOPLETH_TEST_POSTGRES").unwrap()));
 }
 
 #[test]
@@ -45,11 +70,8 @@ fn every_command_succeeds() {
     assert!(!commands.is_empty());
     for arguments in commands {
         let output = isopleth(folder.path()).args(arguments.split_whitespace()).output().unwrap();
-        assert!(
-            output.status.success() && output.stderr.is_empty(),
-            "{arguments}: {}",
-            String::from_utf8_lossy(&output.stderr)
-        );
+        let printed = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && !printed.contains("warning"), "{arguments}: {printed}");
     }
 }
 

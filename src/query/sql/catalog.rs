@@ -9,10 +9,10 @@ use super::dialect::Dialect;
 use super::ingest::Ingest;
 use super::relation::{Kind, Relation, Stored};
 use super::text::Checked;
-use super::whole::{Access, Rows};
 use super::{Executor, Host, failure};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::query::{Context, Expr, Origin, Plan, Reduction, Source, Sql};
+use crate::source::batches::Rows;
 use crate::source::{Loader, ReadOptions};
 use crate::table::{Field, Shape, Table};
 
@@ -60,19 +60,17 @@ impl Executor {
         let whole = match &source.origin {
             _ if is_elsewhere => {
                 let table = self.fetch_all(source, cx)?;
-                self.copy(&Rows::from(Arc::new(table)), &whole_name, cx)?
+                self.copy(Rows::from(Arc::new(table)), &whole_name, cx)?
             }
-            Origin::Memory(table) => self.copy(&Rows::from(table.clone()), &whole_name, cx)?,
+            Origin::Memory(table) => self.copy(Rows::from(table.clone()), &whole_name, cx)?,
             Origin::Files(path, options) => {
-                let access = Access { loader: cx.loader, limits: cx.formulas.limits };
-                let rows = Rows::open(path, options, access, &mut cx.warnings)?;
-                rows.paths().iter().for_each(|path| note_input(path, cx));
+                let rows = cx.open(path, options, source.span)?;
                 match parquet_in_place(&rows, options, cx.loader) {
                     Some(query) => {
                         is_copied = false;
                         self.create("VIEW", &whole_name, &query, cx)?
                     }
-                    None => self.copy(&rows, &whole_name, cx)?,
+                    None => self.copy(rows, &whole_name, cx)?,
                 }
             }
             Origin::Query(sql) => {
@@ -194,12 +192,16 @@ impl Executor {
         self.described(name, true, &Host::DuckDb, cx)
     }
 
-    fn copy(&mut self, rows: &Rows, name: &str, cx: &mut Context) -> Result<Relation> {
+    fn copy(&mut self, mut rows: Rows, name: &str, cx: &mut Context) -> Result<Relation> {
+        let columns: Vec<usize> = (0..rows.model().fields.len()).collect();
+        rows.prepare(&columns, cx.access())?;
         let model = rows.model();
         let (connection, quoted) = (self.connection(&Host::DuckDb), Dialect::DuckDb.identifier(name));
         connection.execute(&format!("DROP TABLE IF EXISTS {quoted}"))?;
         let mut ingest = Ingest::start(connection, name, model)?;
-        ingest.push(connection, model)?;
+        for part in rows.parts(&columns, cx.access()) {
+            part?(&mut |batch| ingest.push(connection, &batch))?;
+        }
         ingest.finish(connection)?;
 
         let mut relation = self.described(quoted, true, &Host::DuckDb, cx)?;
@@ -229,7 +231,7 @@ impl Executor {
 }
 
 /// The query that reads Parquet files where they are, if the loader allows it and they need nothing of our reader.
-pub(super) fn parquet_in_place(rows: &Rows, options: &ReadOptions, loader: &dyn Loader) -> Option<String> {
+fn parquet_in_place(rows: &Rows, options: &ReadOptions, loader: &dyn Loader) -> Option<String> {
     let (folders, is_parquet) =
         (loader.readable_folders(), rows.paths().iter().all(|path| path.extension().is_some_and(|it| it == "parquet")));
     let literal = |path: &PathBuf| {
@@ -247,13 +249,7 @@ fn note_files(sql: &Checked, host: &Host, cx: &mut Context) {
     for name in sql.strings().filter(|name| *host == Host::DuckDb && Path::new(name).extension().is_some()) {
         let path = cx.folder.join(name);
         if cx.loader.open(&path).is_ok() {
-            note_input(&path, cx);
+            cx.note_input(&path);
         }
-    }
-}
-
-fn note_input(path: &Path, cx: &mut Context) {
-    if !cx.inputs.iter().any(|known| known == path) {
-        cx.inputs.push(path.to_owned());
     }
 }

@@ -11,7 +11,6 @@ mod relation;
 #[cfg(test)]
 mod tests;
 mod text;
-mod whole;
 mod write;
 
 use std::collections::HashMap;
@@ -91,15 +90,11 @@ impl Executor {
         self.statements.push(query.sql);
         let fields = query.kinds.iter().enumerate().map(|(index, kind)| {
             let arrays: Vec<_> = batches.iter().map(|batch| batch.column(index).clone()).collect();
-            let column = whole::column(&arrays)?;
+            let column = crate::source::arrow::field("", &arrays).column;
             let column = column.numbers().map_or_else(|| column.clone(), |numbers| kind.empty().like(numbers.to_vec()));
-            Ok(Field::new(&index.to_string(), column))
+            Field::new(&index.to_string(), column)
         });
-        Ok(Table::new(
-            fields.collect::<Result<_>>()?,
-            batches.iter().map(|batch| batch.num_rows()).sum(),
-            Shape::Records,
-        ))
+        Ok(Table::new(fields.collect(), batches.iter().map(|batch| batch.num_rows()).sum(), Shape::Records))
     }
 
     fn connect(&mut self, source: &Source, host: &Host, cx: &Context) -> Result<()> {

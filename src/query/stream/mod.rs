@@ -23,7 +23,7 @@ use std::sync::Arc;
 
 use super::{Context, Origin, Plan, Reduction, Source};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::batches::{Access, Rows};
+use crate::source::batches::Rows;
 use crate::table::{Column, Field, Shape, Table};
 use scan::Job;
 
@@ -44,30 +44,6 @@ impl Executor {
         Ok(self.open(source, cx)?.model().names().map(str::to_owned).collect())
     }
 
-    /// Gives `f` all columns of all rows in order, whatever the source's `select` and `conditions`.
-    ///
-    /// There is at least one batch, and all have the same types. A column's problem is left for `f` to raise.
-    pub(super) fn for_each_batch(
-        &mut self,
-        source: &Arc<Source>,
-        cx: &mut Context,
-        mut f: impl FnMut(Table) -> Result<()>,
-    ) -> Result<()> {
-        let (rows, access) = (self.open(source, cx)?, access(cx));
-        let columns: Vec<usize> = (0..rows.model().fields.len()).collect();
-        rows.prepare(&columns, access)?;
-        let mut is_empty = true;
-        for part in rows.parts(&columns, access) {
-            part?(&mut |batch| {
-                is_empty = false;
-                f(batch)
-            })?;
-        }
-        let emptied = |field: &Field| Field { column: field.column.emptied(), ..field.clone() };
-        let Table { fields, shape, .. } = rows.model();
-        if is_empty { f(Table::new(fields.iter().map(emptied).collect(), 0, *shape)) } else { Ok(()) }
-    }
-
     fn open(&mut self, source: &Arc<Source>, cx: &mut Context) -> Result<&mut Rows> {
         let is_same = |(known, _): &(Arc<Source>, Rows)| match (&known.origin, &source.origin) {
             (Origin::Files(path, options), Origin::Files(other, others)) => path == other && options == others,
@@ -77,30 +53,18 @@ impl Executor {
         if index == self.opened.len() {
             let rows = match &source.origin {
                 Origin::Memory(table) => Rows::from(table.clone()),
-                Origin::Files(path, options) => {
-                    let mut warnings = Vec::new();
-                    let rows = Rows::open(path, options, access(cx), &mut warnings);
-                    cx.warnings.extend(warnings.into_iter().map(|warning| warning.at(source.span)));
-                    rows.map_err(|error| error.at(source.span))?
-                }
+                Origin::Files(path, options) => cx.open(path, options, source.span)?,
                 _ => return Err(needs_database().at(source.span)),
             };
-            let new: Vec<_> = rows.paths().iter().filter(|path| !cx.inputs.contains(path)).cloned().collect();
-            cx.inputs.extend(new);
             self.opened.push((source.clone(), rows));
         }
         Ok(&mut self.opened[index].1)
     }
 }
 
-/// Runs a plan on these rows in place of its source.
-pub(super) fn reduce(plan: &Plan, table: &Table, cx: &mut Context) -> Result<Table> {
-    run_on(plan, &mut Rows::from(Arc::new(Table::new(table.fields.clone(), table.rows, table.shape))), cx)
-}
-
 fn run_on(plan: &Plan, rows: &mut Rows, cx: &mut Context) -> Result<Table> {
     let job =
-        Job { rows, filters: &plan.filters, access: access(cx), formulas: cx.formulas, warnings: &mut cx.warnings };
+        Job { rows, filters: &plan.filters, access: cx.access(), formulas: cx.formulas, warnings: &mut cx.warnings };
     let Batch { columns, rows } = match &plan.reduction {
         Reduction::Select(exprs) => select::run(job, exprs),
         Reduction::Grid { axes, keys, values } => grid::run(job, axes, keys, values),
@@ -110,10 +74,6 @@ fn run_on(plan: &Plan, rows: &mut Rows, cx: &mut Context) -> Result<Table> {
     }?;
     let fields = columns.into_iter().enumerate().map(|(index, column)| Field::new(&index.to_string(), column));
     Ok(Table::new(fields.collect(), rows, Shape::Records))
-}
-
-fn access<'a>(cx: &Context<'a>) -> Access<'a> {
-    Access { loader: cx.loader, limits: cx.formulas.limits }
 }
 
 fn needs_database() -> Diagnostic {
