@@ -33,7 +33,7 @@ fn agree(cases: &[Case], share: f64, place: impl Fn(&Arc<Table>) -> Origin) {
                 .run(&plan(&there))
                 .map_or_else(|error| Some(error.to_string()), |found| difference(&expected, &found));
             differences
-                .extend(difference.map(|text| format!("{}\n  {text}", built_in.cx.explanations.last().unwrap())));
+                .extend(difference.map(|text| format!("{}\n  {text}", built_in.cx.explanations.last().unwrap().1)));
         }
     }
     assert!(
@@ -42,7 +42,7 @@ fn agree(cases: &[Case], share: f64, place: impl Fn(&Arc<Table>) -> Origin) {
         differences.len(),
         differences[..differences.len().min(12)].join("\n")
     );
-    let finished = database.cx.explanations.iter().filter(|text| !text.contains("built-in")).count();
+    let finished = database.cx.explanations.iter().filter(|(_, text)| !text.contains("built-in")).count();
     assert!(finished as f64 >= share * 3.0 * cases.len() as f64, "only {finished} of {} in SQL", 3 * cases.len());
 }
 

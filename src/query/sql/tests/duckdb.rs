@@ -44,7 +44,7 @@ fn columns_have_the_types_that_duckdb_would_give_them() {
     let plan = Plan { filters: vec![Predicate::Equals(Expr::Sql(sql("units * 2")), Value::Number(8.0))], ..plan };
     assert_eq!(shown(&executor.run(&plan).unwrap()), "'DATEBIGINTDOUBLEVARCHAR' DATE '2020-01-04' 2 true NULL");
     assert_eq!(executor.cx.inputs, [folder.path().join("sales.csv")]);
-    assert!(executor.cx.explanations[0].contains("on DuckDB\n    WITH"), "{}", executor.cx.explanations[0]);
+    assert!(executor.cx.explanations[0].1.contains("on DuckDB\n    WITH"), "{}", executor.cx.explanations[0].1);
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_formula_that_sql_lacks_is_finished_here() {
     let (mut executor, sales) = with_sales(folder.path());
     let sum = Expr::aggregate(AggregateOp::Sum, vec![Expr::Sql(sql("units * 3"))], NOWHERE);
     assert_eq!(shown(&executor.run(&select(&sales, vec![formula("units % 2"), sum])).unwrap()), "0 18; 1 3");
-    assert!(executor.cx.explanations[0].contains("on the built-in executor, with rows from DuckDB"));
+    assert!(executor.cx.explanations[0].1.contains("on the built-in executor, with rows from DuckDB"));
     let error =
         executor.run(&select(&sales, vec![formula("units % 2"), Expr::AggregateSql(sql("count(*)"))])).unwrap_err();
     assert_eq!((line_of(&error), error.hint()), (7, Some("write that as SQL too")));

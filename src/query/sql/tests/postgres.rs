@@ -37,8 +37,8 @@ fn queries_run_on_the_server_and_join_with_others() {
         Origin::Query(sql("SELECT sum(n) AS total FROM numbers JOIN range(4) ON n = range")),
     ));
     assert_eq!(shown(&executor.run(&select(&joined, vec![column("total")])).unwrap()), "5");
-    assert!(executor.cx.explanations[0].contains("on PostgreSQL"));
-    assert!(executor.cx.explanations.iter().all(|text| !text.contains(password(&server().uri))));
+    assert!(executor.cx.explanations[0].1.contains("on PostgreSQL"));
+    assert!(executor.cx.explanations.iter().all(|(_, text)| !text.contains(password(&server().uri))));
 }
 
 fn password(uri: &str) -> &str {
