@@ -100,7 +100,7 @@ impl<'s> Grids<'s> {
         let is_pixelated = matches!(&input.spec.kind, MarkKind::Raster(options) if options.image_rendering.is_on());
         style.extend(is_pixelated.then_some(Property::Pixelated));
         binder.finish()?;
-        let images = Images::new(self.window(input)?, fill, opacity);
+        let images = Images { is_upright: true, ..Images::new(self.window(input)?, fill, opacity) };
         Ok(Drawing::new(input.spec, binder.channels, input.rows.clone(), Brush::new(images, style), binder.reference))
     }
 

@@ -31,6 +31,8 @@ pub(super) struct Images {
     pub blur: f64,
     /// Overshoot takes the colours at the ends of the scale, where it might otherwise wrap round or have none.
     pub overshoots: bool,
+    /// Whether the pixels are stored as they are seen, and not mirrored into place. resvg then keeps single ones sharp.
+    pub is_upright: bool,
 }
 
 impl Images {
@@ -39,7 +41,7 @@ impl Images {
         fill: Ingredient<Paint, PerFacet<Option<Channel>>>,
         opacity: Ingredient<f64, PerFacet<Option<Channel>>>,
     ) -> Self {
-        Self { window, fill, opacity, tones: PerFacet::shared(None), blur: 0.0, overshoots: false }
+        Self { window, fill, opacity, tones: PerFacet::shared(None), blur: 0.0, overshoots: false, is_upright: false }
     }
 
     /// The colours of an image's cells, in the grid's order.
@@ -91,7 +93,18 @@ impl Images {
         if self.blur > 0.0 {
             blur_pixels(&mut pixels, width, height, self.blur);
         }
+        for dim in self.backwards().filter(|_| self.is_upright) {
+            if dim == Dim::Y {
+                pixels.reverse();
+            }
+            pixels.chunks_mut(width).for_each(<[_]>::reverse);
+        }
         Bitmap { width, height, pixels }
+    }
+
+    /// The directions in which the cells run against the page.
+    fn backwards(&self) -> impl Iterator<Item = Dim> {
+        Dim::BOTH.into_iter().filter(|&dim| self.window.0[dim].ends[1] < self.window.0[dim].ends[0])
     }
 }
 
@@ -104,11 +117,15 @@ impl Painter for Images {
             let place = |&row: &usize| scale.domain.locate(&fills.get(row));
             rows.sort_by(|a, b| place(a).total_cmp(&place(b)));
         }
-        let backwards = Dim::BOTH.into_iter().filter(|&dim| self.window.0[dim].ends[1] < self.window.0[dim].ends[0]);
+        let corner = self
+            .window
+            .0
+            .each_ref()
+            .map(|Cells { ends, .. }| if self.is_upright { ends[0].min(ends[1]) } else { ends[0] });
         let image = |cells, row| {
             Node::new(Content::Image { area, bitmap: Arc::new(self.bitmap(cells)) })
-                .with([Property::Translate(self.window.pixel([0.0; 2]))])
-                .with(backwards.clone().map(Property::Mirror))
+                .with([Property::Translate(corner)])
+                .with(self.backwards().filter(|_| !self.is_upright).map(Property::Mirror))
                 .with(view.style(row))
         };
         rows.into_iter()

@@ -184,6 +184,7 @@ impl<'s> Field<'s> for Raster<'s> {
         channels.iter_mut().for_each(|channel| channel.values = channel.values.take(std::iter::repeat_n(0, facets)));
         let rows = (0..facets).map(|facet| Rows::Picked(vec![facet; input.rows.of(facet).len().min(1)])).collect();
         let images = Images {
+            is_upright: false,
             window: sheet.window,
             fill,
             opacity,

@@ -94,11 +94,11 @@ fn declare<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Vec<Layer<'s
         return Err(plot.facet.blame(error));
     }
     let layer = |spec: &'s MarkSpec| {
-        if let Some(query) = &spec.query {
-            return Layer::reduced(spec, tables.reduce(spec, query, cx)?, cx).map_err(|error| error.at(spec.span));
-        }
-        let table = tables.of(&spec.common.data, first_region(spec), cx)?;
-        let mut layer = Layer::new(spec, table, facet_table.as_ref(), cx).map_err(|error| error.at(spec.span))?;
+        let layer = match &spec.query {
+            Some(query) => Layer::reduced(spec, tables.reduce(spec, query, cx)?, cx),
+            None => Layer::new(spec, tables.of(&spec.common.data, first_region(spec), cx)?, facet_table.as_ref(), cx),
+        };
+        let mut layer = layer.map_err(|error| error.at(spec.span))?;
         tables.pictures.supply(&mut layer, cx.formulas.limits).map(|()| layer)
     };
     plot.marks.get().into_iter().flatten().map(layer).collect()

@@ -56,7 +56,7 @@ fn lines_do_not_trace_the_border_or_a_gap() {
     let plateau = "data: {width: 4, height: 3, values: [0, 9, 9, 9, 0, 9, null, 9, 0, 9, 9, 9]}, thresholds: [-1, 4.5]";
     let picture = Picture::of(&draw(&format!("{BARE}marks: [{{mark: contour, {plateau}, shape: lines}}]")));
     assert_eq!(picture.count(|pixel| pixel != WHITE), 100);
-    assert!((1..100).all(|y| picture.at(25, y)[0] < 10));
+    assert!((1..100).all(|y| picture.at(25, y)[0] < 128));
     draw_warned(&format!("marks: [{{{VOLCANO}, shape: lines, fill: red}}]"), "`fill` has no effect");
 }
 

@@ -133,9 +133,21 @@ fn a_line_through_m4_covers_the_pixels_of_the_full_line() {
     };
     let (thin, full) = (line(""), line(", optimize: false"));
     assert!(thin.svg().len() * 20 < full.svg().len());
-    let pixels = Picture::of(&thin).pixels.into_iter().zip(Picture::of(&full).pixels);
-    let lost = pixels.filter(|(thin, full)| thin[0].abs_diff(full[0]) > 160).count();
-    assert_eq!(lost, 0);
+    // Strokes are wider than a column, so ink may move within it: by one pixel across, and never up or down.
+    let [thin, full] = [thin, full].map(|figure| Picture::of(&figure));
+    assert!(full.count(|pixel| pixel[0] < 64) > 500);
+    for (one, other) in [(&thin, &full), (&full, &thin)] {
+        for (x, y) in (1..99).flat_map(|x| (0..100).map(move |y| (x, y))).filter(|&(x, y)| one.at(x, y)[0] < 64) {
+            assert!((x - 1..=x + 1).any(|x| other.at(x, y) != WHITE), "{x}, {y}");
+        }
+    }
+}
+
+#[test]
+fn pictures_come_through_a_query() {
+    let rows = "data: {t: [{x: 1, link: 'https://example.org/a.png'}]}\n";
+    let figure = draw(&format!("{rows}marks: [{{mark: image, data: {{from: t}}, x: x, src: link}}]"));
+    assert_eq!(attributes(&figure, "image", "href"), ["https://example.org/a.png"]);
 }
 
 #[test]

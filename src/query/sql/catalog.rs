@@ -131,14 +131,13 @@ impl Executor {
 
     /// SQL that is about the columns of a relation.
     pub(super) fn checked(&mut self, sql: &Sql, relation: &Relation, host: &Host, cx: &mut Context) -> Result<Checked> {
-        let checked = Checked::new(sql, self.connection(host).dialect, Some(&relation.header))?;
+        let checked = anchored(Checked::new(sql, self.connection(host).dialect, Some(&relation.header))?, host, cx);
         relation.raise_problems(&checked, &mut cx.warnings).map_err(|error| error.at(sql.span))?;
-        note_files(&checked, host, cx);
         Ok(checked)
     }
 
     fn subquery(&mut self, sql: &Sql, host: &Host, cx: &mut Context) -> Result<Relation> {
-        let checked = Checked::query(sql, self.connection(host).dialect)?;
+        let checked = anchored(Checked::query(sql, self.connection(host).dialect)?, host, cx);
         let relation =
             self.described(format!("({})", checked.text), false, host, cx).map_err(|error| error.at(sql.span))?;
         for Defined { source, relation, .. } in self.defined.iter().filter(|known| known.host == *host) {
@@ -148,7 +147,6 @@ impl Executor {
                 used.raise_problems(&checked, &mut cx.warnings).map_err(|error| error.at(sql.span))?;
             }
         }
-        note_files(&checked, host, cx);
         Ok(relation)
     }
 
@@ -244,12 +242,16 @@ fn parquet_in_place(rows: &Rows, options: &ReadOptions, loader: &dyn Loader) -> 
     is_plain.then(|| format!("SELECT * FROM read_parquet([{paths}], union_by_name = true, hive_partitioning = false)"))
 }
 
-/// Counts the files that SQL names among the inputs.
-fn note_files(sql: &Checked, host: &Host, cx: &mut Context) {
-    for name in sql.strings().filter(|name| *host == Host::DuckDb && Path::new(name).extension().is_some()) {
+/// Ties the files that SQL names to the spec's folder, and counts them among the inputs.
+fn anchored(sql: Checked, host: &Host, cx: &mut Context) -> Checked {
+    if *host != Host::DuckDb {
+        return sql;
+    }
+    for name in sql.strings().filter(|name| Path::new(name).extension().is_some()) {
         let path = cx.folder.join(name);
         if cx.loader.open(&path).is_ok() {
             cx.note_input(&path);
         }
     }
+    sql.anchored_in(&cx.folder)
 }

@@ -74,9 +74,13 @@ impl Connection {
     pub fn execute(&mut self, sql: &str) -> Result<()> {
         let done = self.inner.new_statement().and_then(|mut statement| {
             statement.set_sql_query(sql)?;
-            statement.execute_update()
+            // DuckDB does not run a query until its rows are asked for.
+            match sql.starts_with("SELECT") {
+                true => statement.execute().map(|rows| rows.for_each(drop)),
+                false => statement.execute_update().map(drop),
+            }
         });
-        done.map(drop).map_err(|error| self.failure(&error.message))
+        done.map_err(|error| self.failure(&error.message))
     }
 
     /// Does some `work` that holds SQL from a spec. See [`Dialect::around`].

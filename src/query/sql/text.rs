@@ -3,6 +3,8 @@
 //! Inside them it is a subquery or an expression, which no database lets write. Whatever two lexers could disagree on
 //! is taken out or refused.
 
+use std::path::Path;
+
 use super::dialect::Dialect;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::query::{Sql, SqlPart};
@@ -101,6 +103,26 @@ impl Checked {
         if depth == 0 { Ok(checked) } else { Err(unbalanced()) }
     }
 
+    /// With the paths of its files made absolute. By itself DuckDB looks in the current folder first.
+    pub fn anchored_in(self, folder: &Path) -> Self {
+        let (mut text, mut rest) = (String::new(), self.text.as_str());
+        for (index, token) in self.tokens.iter().enumerate() {
+            let (Token::String(inside) | Token::Quoted(inside)) = token else { continue };
+            let start = rest.find(['\'', '"']).unwrap_or(rest.len());
+            let end =
+                start + rest[start..].chars().next().and_then(|quote| end_of_quote(&rest[start..], quote)).unwrap_or(0);
+            text.push_str(&rest[..start]);
+            match std::path::absolute(folder.join(inside)) {
+                Ok(path) if names_a_file(inside, &self.tokens[..index]) => {
+                    text.push_str(&Dialect::DuckDb.string(&path.to_string_lossy()));
+                }
+                _ => text.push_str(&rest[start..end]),
+            }
+            rest = &rest[end..];
+        }
+        Self { text: text + rest, ..self }
+    }
+
     /// Whether a name is in it, in quotes or not, in any letter case.
     pub fn mentions(&self, name: &str) -> bool {
         let is_name =
@@ -127,6 +149,25 @@ impl Checked {
     pub fn strings(&self) -> impl Iterator<Item = &str> {
         self.tokens.iter().filter_map(|token| if let Token::String(text) = token { Some(text.as_str()) } else { None })
     }
+}
+
+/// Whether quoted text after these tokens is a path: a table with a file's extension, or a reader's first argument.
+fn names_a_file(text: &str, before: &[Token]) -> bool {
+    const EXTENSIONS: [&str; 8] = ["csv", "tsv", "json", "jsonl", "ndjson", "parquet", "gz", "zst"];
+    let is_any = |word: &str, known: &[&str]| known.iter().any(|known| known.eq_ignore_ascii_case(word));
+    let in_list =
+        before.iter().rev().take_while(|token| matches!(token, Token::String(_) | Token::Symbol(',' | '['))).count();
+    let is_path = match &before[..before.len() - in_list] {
+        [.., Token::Word(reader), Token::Symbol('(')] => {
+            ["read_", "parquet_"].iter().any(|start| reader.to_lowercase().starts_with(start))
+        }
+        [.., Token::Word(word), Token::Word(_)] if is_any(word, &["distinct"]) => false,
+        [.., Token::Word(word)] if is_any(word, &["from", "join"]) => {
+            text.rsplit_once('.').is_some_and(|(_, end)| is_any(end, &EXTENSIONS))
+        }
+        _ => false,
+    };
+    is_path && !text.contains("://")
 }
 
 /// Whether backslashes escape in a string after this word: a lone E, or one after a number.

@@ -222,6 +222,7 @@ impl Reducing {
             Self::ErrorBar(along, _) => {
                 let name = ["x", "y"][*along];
                 mark.take(&[name]);
+                mark.set(["x", "y"][along.other()], Kind::Null);
                 for end in [format!("{name}1"), format!("{name}2")] {
                     mark.set(&end, word(&end));
                 }

@@ -128,6 +128,12 @@ fn sql_reads_only_the_files_that_the_loader_allows() {
     let plan = |text| select(&query("q", text), vec![column("a")]);
     assert_eq!(shown(&free.run(&plan("SELECT max(units) AS a FROM 'sales.csv'")).unwrap()), "4");
     assert_eq!(free.cx.inputs, [folder.path().join("sales.csv")]);
+    // The current folder has a file of this name too.
+    std::fs::write(folder.path().join("Cargo.toml"), "a\n5\n").unwrap();
+    assert_eq!(
+        shown(&free.run(&plan("FROM read_csv(['Cargo.toml'], header = true) WHERE 'x.csv' = 'x' || '.csv'")).unwrap()),
+        "5"
+    );
     let error = free.run(&plan("FROM 'https://127.0.0.1:1/a.csv'")).unwrap_err();
     assert!(error.hint().unwrap().contains("nothing is fetched"), "{error}");
 
