@@ -29,6 +29,9 @@ struct Defaults {
     is_padded: bool,
 }
 
+/// The name of a value, and what an empty cell has of it.
+type Measure = (String, f64);
+
 /// The grids with their groups.
 struct Cells {
     extents: [Extent; 2],
@@ -148,13 +151,13 @@ impl<'s> Job<'_, '_, 's> {
         Ok(Cells { extents, axes, keys: pick(&keys, key_values, groups.iter().map(|rows| rows.start)), layers })
     }
 
-    /// The keys, the names of the values with what an empty cell has, and the reduction that gives them.
+    /// The keys, the values, and the reduction that gives them.
     fn grid_plan(
         &self,
         axes: &[Axis; 2],
         is_linear: bool,
         lines: Option<bool>,
-    ) -> Result<(Named, Vec<(String, f64)>, Reduction)> {
+    ) -> Result<(Named, Vec<Measure>, Reduction)> {
         let (density, weight) = (vec![(DENSITY.to_owned(), 0.0)], self.find(WEIGHT));
         if let Some(normalize) = lines {
             if weight.is_some() {
