@@ -18,6 +18,8 @@ struct Details {
     hint: Option<String>,
     span: Option<Span>,
     location: Option<Location>,
+    /// A source's key, and the values of it that would each mend the fault.
+    choices: Option<(&'static str, Vec<String>)>,
 }
 
 /// Whether a [`Diagnostic`] stopped the work.
@@ -58,12 +60,13 @@ impl Diagnostic {
         Self::new(Severity::Error, message.into())
     }
 
-    pub(crate) fn warning(message: impl Into<String>) -> Self {
+    /// A warning that has no place yet.
+    pub fn warning(message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, message.into())
     }
 
     fn new(severity: Severity, message: String) -> Self {
-        Self(Box::new(Details { severity, message, hint: None, span: None, location: None }))
+        Self(Box::new(Details { severity, message, hint: None, span: None, location: None, choices: None }))
     }
 
     /// Adds advice on how to mend the fault.
@@ -91,6 +94,22 @@ impl Diagnostic {
     /// Like [`Diagnostic::suggesting`], but keeps the present hint unless a name is near.
     pub(crate) fn suggesting_near<'a>(self, wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         self.suggesting(wrong, nearest_names(wrong, &known.into_iter().collect::<Vec<_>>()))
+    }
+
+    pub(crate) fn offering<'a>(mut self, key: &'static str, names: impl IntoIterator<Item = &'a str>) -> Self {
+        self.0.choices = Some((key, names.into_iter().map(str::to_owned).collect()));
+        self
+    }
+
+    pub(crate) fn choices(&self) -> Option<(&'static str, &[String])> {
+        self.0.choices.as_ref().map(|(key, names)| (*key, &names[..]))
+    }
+
+    /// Names the file that the message is about.
+    #[must_use]
+    pub fn about(mut self, path: &std::path::Path) -> Self {
+        self.0.message = format!("`{}`: {}", path.display(), self.0.message);
+        self
     }
 
     /// Points at a part of the spec, unless a lower layer already knew better.
@@ -202,13 +221,23 @@ impl fmt::Display for Severity {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}: {}", self.severity(), self.message())?;
+        write!(f, "{}: {}", self.severity(), Harmless(self.message()))?;
         let gutter = " ".repeat(self.location().map_or(1, |place| place.line.to_string().len()));
         if let Some(Location { file, line, column, excerpt, underline }) = self.location() {
+            let file = Harmless(file);
             write!(f, "\n{gutter}--> {file}:{line}:{column}\n{gutter} |\n{line} | {excerpt}")?;
             write!(f, "\n{gutter} | {}{}", " ".repeat(underline.start), "^".repeat(underline.len()))?;
         }
-        self.hint().map_or(Ok(()), |hint| write!(f, "\n{gutter} = hint: {hint}"))
+        self.hint().map_or(Ok(()), |hint| write!(f, "\n{gutter} = hint: {}", Harmless(hint)))
+    }
+}
+
+/// Text from a spec or its data, which can neither steer a terminal nor start a line of its own in a log.
+struct Harmless<'a>(&'a str);
+
+impl fmt::Display for Harmless<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.chars().try_for_each(|c| if c.is_control() { c.escape_default().fmt(f) } else { c.fmt(f) })
     }
 }
 

@@ -6,6 +6,7 @@ use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
 use crate::output;
+use crate::text::Fonts;
 
 /// A kind of output file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,16 +16,19 @@ pub enum Format {
     Svg,
     /// Pixels, on white unless the spec has a `background`.
     Png,
+    /// Vectors, with text that can be selected.
+    Pdf,
 }
 
 impl Format {
-    const ALL: [Self; 2] = [Self::Svg, Self::Png];
+    const ALL: [Self; 3] = [Self::Svg, Self::Png, Self::Pdf];
 
     /// The usual file extension, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Svg => "svg",
             Self::Png => "png",
+            Self::Pdf => "pdf",
         }
     }
 
@@ -38,7 +42,7 @@ impl Format {
         extension
             .parse()
             .map_err(unknown)
-            .map_err(|error| error.with_hint("end the name in `.svg` or `.png`, or give `--format`"))
+            .map_err(|error| error.with_hint("end the name in `.svg`, `.png` or `.pdf`, or give `--format`"))
     }
 }
 
@@ -64,14 +68,17 @@ impl std::str::FromStr for Format {
 #[derive(Clone, Debug)]
 pub struct Figure {
     pub(crate) svg: String,
+    pub(crate) name: String,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) explanations: Vec<String>,
     pub(crate) missing_glyphs: Vec<char>,
     /// The first picture that is only a link.
     pub(crate) remote_picture: Option<String>,
     pub(crate) has_background: bool,
+    pub(crate) used_database: bool,
     /// The spec and its data files, which no output may replace.
     pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) fonts: Fonts,
     pub(crate) limits: Limits,
     pub(crate) scale: f64,
 }
@@ -80,6 +87,11 @@ impl Figure {
     /// The figure as SVG, fit for a file or to inline in a page.
     pub fn svg(&self) -> &str {
         &self.svg
+    }
+
+    /// What a screen reader calls it: its `ariaLabel` or title, or else the kinds of its marks.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// What may make this figure differ from the one that was meant.
@@ -92,20 +104,21 @@ impl Figure {
         &self.explanations
     }
 
+    /// Whether DuckDB or a server had a part in it, so that the same files might give another figure next time.
+    pub fn used_database(&self) -> bool {
+        self.used_database
+    }
+
     /// Further warnings, which hold for only one format.
     pub fn format_warnings(&self, format: Format) -> Vec<Diagnostic> {
         if format == Format::Svg {
             return Vec::new();
         }
-        let shown: String = self.missing_glyphs.iter().take(20).flat_map(|glyph| glyph.escape_debug()).collect();
-        let glyphs = (!shown.is_empty()).then(|| {
-            Diagnostic::warning(format!("the embedded font has no glyphs for `{shown}`, so the PNG shows boxes"))
-                .with_hint("write an SVG, which uses the reader's fonts")
-        });
+        let glyphs = glyph_warning(&self.missing_glyphs);
         let pictures = self.remote_picture.as_ref().map(|link| {
-            let link = link.escape_debug();
+            let (link, kind) = (link.escape_debug(), format.extension().to_uppercase());
             Diagnostic::warning(format!(
-                "nothing is fetched from the network, so the PNG lacks pictures such as `{link}`"
+                "nothing is fetched from the network, so the {kind} lacks pictures such as `{link}`"
             ))
             .with_hint("download them and give their paths, or write an SVG, which keeps the links")
         });
@@ -115,14 +128,15 @@ impl Figure {
     /// The bytes of a file.
     ///
     /// # Errors
-    /// If a PNG would be too large, or its scale is not a positive number.
+    /// If an image would be too large, or the scale of a PNG is not a positive number.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>> {
         match format {
             Format::Svg => Ok(self.svg.clone().into_bytes()),
             Format::Png => {
                 let paper = if self.has_background { Color::TRANSPARENT } else { Color::WHITE };
-                output::png(&self.svg, self.scale, paper, &self.limits)
+                output::png(&self.svg, self.scale, paper, &self.fonts, &self.limits)
             }
+            Format::Pdf => output::pdf(&self.svg, &self.name, &self.fonts, &self.limits),
         }
     }
 
@@ -146,4 +160,11 @@ impl Figure {
             _ => output::replace_file(path, &self.encode(format)?),
         }
     }
+}
+
+/// The warning for characters that none of the fonts has, if there are any.
+pub(crate) fn glyph_warning(missing: &[char]) -> Option<Diagnostic> {
+    let shown: String = missing.iter().take(20).flat_map(|glyph| glyph.escape_debug()).collect();
+    let warning = Diagnostic::warning(format!("the fonts have no glyphs for `{shown}`, which show as boxes"));
+    (!shown.is_empty()).then(|| warning.with_hint("give a font that has them with `--font`"))
 }

@@ -36,8 +36,11 @@ mod scene;
 mod shape;
 mod source;
 mod spec;
+mod spec_text;
+mod starter;
 mod table;
 mod text;
+mod theme;
 mod ticks;
 
 pub use diagnostic::{Diagnostic, Location, Result, Severity};
@@ -45,9 +48,12 @@ pub use export::{Export, ExportOptions};
 pub use figure::{Figure, Format};
 pub use limits::Limits;
 pub use mark::ExportFormat;
+pub use output::replace_file;
 pub use query::Engine;
-pub use render::{Renderer, Spec};
+pub use render::{Renderer, TextMode};
 pub use source::{FileLoader, Input, Loader};
+pub use spec_text::Spec;
+pub use theme::Theme;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -1,80 +1,33 @@
 //! From a spec to a figure.
 
 use std::fmt;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Location, Result, Span};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::export::{Export, ExportOptions};
-use crate::figure::Figure;
+use crate::figure::{self, Figure};
 use crate::formula::{self, Functions};
 use crate::grid::interpolate::Interpolator;
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::mark::{Context, Interpolators};
-use crate::plot::Sheet;
+use crate::plot::{Files, Plotted, Sheet};
 use crate::query::Engine;
-use crate::source::{self, FileLoader, Loader};
+use crate::source::{Access, Cache, FileLoader, Loader};
+use crate::spec_text::Spec;
+use crate::text::Fonts;
+use crate::theme::{self, Theme};
 use crate::{output, spec};
 
-/// The YAML or JSON text that describes a figure. It is checked when it is rendered.
-///
-/// ```
-/// let spec = isopleth::Spec::new("marks: [{mark: contour, value: {expr: x * y}, x2: 1, y2: 1}]");
-/// assert!(spec.render()?.svg().contains("aria-label=\"contour\""));
-/// # Ok::<(), isopleth::Diagnostic>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Spec {
-    text: String,
-    path: PathBuf,
-}
-
-impl Spec {
-    /// A spec whose data paths are relative to the current folder.
-    pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into().trim_start_matches('\u{feff}').to_owned(), path: "<spec>".into() }
-    }
-
-    /// Reads a spec from a file. Its data paths are relative to that file.
-    ///
-    /// # Errors
-    /// If the file cannot be read, or is larger than the default [`Limits`] allow.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        Self::read(std::fs::File::open(path).map_err(|error| unreadable(path, &error))?, path, &Limits::default())
-    }
-
-    /// Reads a spec from anywhere. Messages call it `path`, and its data paths are relative to that.
-    ///
-    /// # Errors
-    /// If reading fails, or the spec is larger than `limits` allow.
-    pub fn read(input: impl Read, path: impl Into<PathBuf>, limits: &Limits) -> Result<Self> {
-        let (path, mut bytes) = (path.into(), Vec::new());
-        input
-            .take(limits.spec_bytes.saturating_add(1))
-            .read_to_end(&mut bytes)
-            .map_err(|error| unreadable(&path, &error))?;
-        limits.check(Limit::SpecBytes, bytes.len() as f64)?;
-        Ok(Self { text: source::decode_text(bytes), path })
-    }
-
-    /// Draws the spec with a default [`Renderer`].
-    ///
-    /// # Errors
-    /// If the spec or its data is wrong.
-    pub fn render(&self) -> Result<Figure> {
-        Renderer::new().render(self)
-    }
-
-    fn place_of(&self, span: Span) -> String {
-        let Location { file, line, column, .. } = Location::of(&self.path.to_string_lossy(), &self.text, span);
-        format!("{file}:{line}:{column}")
-    }
-}
-
-fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
-    Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
+/// How an SVG or a PDF holds its words.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TextMode {
+    /// As text, which can be selected. An SVG leaves it to the reader's fonts.
+    #[default]
+    Text,
+    /// As outlines, which look the same everywhere.
+    Paths,
 }
 
 /// Draws specs, with params, limits and a program's own functions.
@@ -100,6 +53,17 @@ pub struct Renderer {
     limits: Limits,
     scale: f64,
     engine: Engine,
+    theme: Theme,
+    fonts: Fonts,
+    text: TextMode,
+    cache: Option<Arc<Cache>>,
+}
+
+/// A spec in one theme.
+struct Drawn {
+    plotted: Plotted,
+    has_background: bool,
+    explanations: Vec<(Span, String)>,
 }
 
 impl Default for Renderer {
@@ -112,6 +76,10 @@ impl Default for Renderer {
             limits: Limits::default(),
             scale: 1.0,
             engine: Engine::Auto,
+            theme: Theme::Light,
+            fonts: Fonts::default(),
+            text: TextMode::Text,
+            cache: None,
         }
     }
 }
@@ -161,27 +129,83 @@ impl Renderer {
         Self { engine, ..self }
     }
 
+    /// Sets the colours of text and paper, for specs that set no `background`.
+    pub fn theme(self, theme: Theme) -> Self {
+        Self { theme, ..self }
+    }
+
+    /// Adds the faces of a TrueType or OpenType file. The first family becomes the font of figures that name no other.
+    /// Later ones, and then the embedded Inter, supply the characters that it lacks.
+    ///
+    /// # Errors
+    /// If the bytes are not a font.
+    pub fn font(mut self, file: impl Into<Arc<[u8]>>) -> Result<Self> {
+        self.fonts.add(file.into()).map(|()| self)
+    }
+
+    /// Sets how an SVG or a PDF holds its words.
+    pub fn text(self, text: TextMode) -> Self {
+        Self { text, ..self }
+    }
+
+    /// Keeps the tables that it and its clones read, for other specs that use the same files. It will not notice if
+    /// those files change.
+    pub fn share_data(self) -> Self {
+        Self { cache: Some(Arc::default()), ..self }
+    }
+
     /// Reads a spec's data and draws it.
     ///
     /// # Errors
     /// If the spec or its data is wrong, or passes a limit.
     pub fn render(&self, spec: &Spec) -> Result<Figure> {
-        let ((plotted, has_background, explanations), warnings) = self.run(spec, |sheet, base, ledger, cx| {
-            let plotted = sheet.draw(base, &*self.loader, cx)?;
-            cx.warnings.extend(if plotted.is_complete { ledger.unused() } else { Vec::new() });
-            Ok((plotted, sheet.document.style().background.peek().is_some(), std::mem::take(&mut cx.explanations)))
-        })?;
+        let (Drawn { plotted, has_background, explanations }, mut warnings) =
+            self.draw(spec, if self.theme == Theme::Dark { Theme::Dark } else { Theme::Light })?;
+        let mut scene = match self.theme {
+            Theme::Light => plotted.scene,
+            Theme::Dark => theme::darken(plotted.scene, !has_background),
+            Theme::Auto => theme::adapt(plotted.scene, self.draw(spec, Theme::Dark)?.0.plotted.scene, !has_background),
+        };
+        let mut missing_glyphs = output::missing_glyphs(&scene, &self.fonts);
+        if self.text == TextMode::Paths {
+            warnings.extend(figure::glyph_warning(&std::mem::take(&mut missing_glyphs)));
+            output::outline_texts(&mut scene, &self.fonts, &mut warnings)?;
+            warnings.dedup();
+        }
         Ok(Figure {
-            svg: output::svg(&plotted.scene),
-            missing_glyphs: output::missing_glyphs(&plotted.scene),
-            remote_picture: plotted.scene.first_remote().map(str::to_owned),
+            svg: output::svg(&scene),
+            name: scene.name().unwrap_or_default().to_owned(),
+            missing_glyphs,
+            remote_picture: scene.first_remote().map(str::to_owned),
             has_background,
+            used_database: plotted.used_database,
             explanations: explanations.iter().map(|(span, plan)| format!("{}: {plan}", spec.place_of(*span))).collect(),
             warnings,
             inputs: plotted.inputs.into_iter().chain([spec.path.clone()]).collect(),
+            fonts: self.fonts.clone(),
             limits: self.limits.clone(),
             scale: self.scale,
         })
+    }
+
+    fn draw(&self, spec: &Spec, theme: Theme) -> Result<(Drawn, Vec<Diagnostic>)> {
+        self.run(spec, |sheet, files, ledger, cx| {
+            cx.theme = theme;
+            let plotted = sheet.draw(files, cx)?;
+            cx.warnings.extend(if plotted.is_complete { ledger.unused() } else { Vec::new() });
+            let has_background = sheet.document.style().background.peek().is_some();
+            Ok(Drawn { plotted, has_background, explanations: std::mem::take(&mut cx.explanations) })
+        })
+    }
+
+    /// A first spec for a data file, in YAML, under comments that describe the file. It has the path as it is given.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or nothing in it can be drawn.
+    pub fn starter(&self, data: impl AsRef<Path>) -> Result<String> {
+        let renderer = self.clone().share_data();
+        let access = Access { loader: &*self.loader, limits: &self.limits, cache: renderer.cache.as_deref() };
+        crate::starter::starter(data.as_ref(), access, |text| renderer.render(&Spec::new(text)).map(drop))
     }
 
     /// Computes the contours or the grid of a raster, contour or density mark, in place of drawing it.
@@ -191,15 +215,15 @@ impl Renderer {
     pub fn export(&self, spec: &Spec, options: &ExportOptions) -> Result<Export> {
         let wanted = (options.format, options.part);
         let ((bytes, inputs), warnings) =
-            self.run(spec, |sheet, base, _, cx| sheet.export(base, &*self.loader, options.mark, wanted, cx))?;
+            self.run(spec, |sheet, files, _, cx| sheet.export(files, options.mark, wanted, cx))?;
         Ok(Export { bytes, warnings, inputs: inputs.into_iter().chain([spec.path.clone()]).collect() })
     }
 
-    /// Reads a spec and hands it to `work` with its folder. Gives all diagnostics their lines.
+    /// Reads a spec and hands it to `work` with the way to its files. Gives all diagnostics their lines.
     fn run<T>(
         &self,
         spec: &Spec,
-        work: impl for<'s> FnOnce(&'s Sheet<'s>, &Path, &spec::Ledger, &mut Context<'s>) -> Result<T>,
+        work: impl for<'s> FnOnce(&'s Sheet<'s>, Files<'s>, &spec::Ledger, &mut Context<'s>) -> Result<T>,
     ) -> Result<(T, Vec<Diagnostic>)> {
         let locate = |diagnostic: Diagnostic| diagnostic.resolve(&spec.path.to_string_lossy(), &spec.text);
         let formulas = formula::Context { functions: &self.functions, limits: &self.limits };
@@ -210,6 +234,8 @@ impl Renderer {
             databases: document.databases(),
             engine: self.engine,
             pixel_ratio: self.scale,
+            theme: Theme::Light,
+            all_fonts: &self.fonts,
             explanations: Vec::new(),
             plot: &document.plots[0],
             formulas,
@@ -219,7 +245,9 @@ impl Renderer {
             warnings: document.warnings.clone(),
         };
         let locate = |diagnostic: Diagnostic| locate(diagnostic.at(document.span));
-        let result = work(&sheet, spec.path.parent().unwrap_or(Path::new("")), &ledger, &mut cx).map_err(locate)?;
+        let base = spec.path.parent().unwrap_or(Path::new(""));
+        let files = Files { base, loader: &*self.loader, cache: self.cache.as_deref() };
+        let result = work(&sheet, files, &ledger, &mut cx).map_err(locate)?;
         let mut warnings = Vec::new();
         for warning in cx.warnings.into_iter().map(locate) {
             if !warnings.contains(&warning) {

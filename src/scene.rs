@@ -17,13 +17,13 @@ use crate::color::Color;
 pub(crate) type Point = [f64; 2];
 
 /// Something to draw, with its own style. Children inherit style as they do in SVG.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Node {
     pub content: Content,
     pub style: Vec<Property>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Content {
     /// A self-contained `<svg>`: the root, or a plot area inside it. Its clips and markers are defined within it.
     Viewport {
@@ -96,6 +96,7 @@ pub(crate) enum Property {
     MarkerMid(Arc<Marker>),
     MarkerEnd(Arc<Marker>),
     Class(String),
+    Scheme(Scheme),
     Role(&'static str),
     AriaLabel(String),
     AriaDescription(String),
@@ -107,6 +108,17 @@ pub(crate) enum Property {
         href: String,
         target: Option<String>,
     },
+}
+
+/// How a node follows the colour scheme that its reader prefers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Scheme {
+    /// It shows unless that is dark.
+    Light,
+    /// It shows only if that is dark.
+    Dark,
+    /// Its [`Property::Color`] if that is dark.
+    Ink(Color),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -134,7 +146,7 @@ pub(crate) struct Rect {
 }
 
 /// Lines of text at the origin; [`Property::Translate`] puts them in place.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Text {
     pub lines: Vec<String>,
     /// How far the first baseline lies below the origin, in ems.
@@ -144,7 +156,7 @@ pub(crate) struct Text {
 }
 
 /// Pixels, row after row from the top.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bitmap {
     pub width: usize,
     pub height: usize,

@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use isopleth::{Format, Result};
 
+use super::look::Look;
+use super::messages::Messages;
 use super::options::Options;
-use super::{print_plans, report};
 
 #[derive(Args)]
+#[command(after_help = "Example:\n  isopleth check figures/*.yaml --strict --message-format github")]
 pub struct Arguments {
     /// YAML or JSON files, or `-` for standard input.
     #[arg(required = true, value_name = "SPEC")]
@@ -17,17 +20,24 @@ pub struct Arguments {
     explain: bool,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    look: Look,
 }
 
-/// Draws each spec in memory, so that one that passes is sure to render. Tells whether all passed.
-pub fn run(Arguments { specs, explain, options }: &Arguments) -> bool {
-    let renderer = options.renderer();
+/// Draws each spec in memory, so that one that passes is sure to render.
+pub fn run(Arguments { specs, explain, options, look }: &Arguments, messages: &Messages) -> Result<()> {
+    let renderer = look.apply(options.renderer()?)?.share_data();
     let check = |path: &Path| {
         let figure = renderer.render(&options.read_spec(path)?)?;
         if *explain {
-            print_plans(&figure);
+            messages.explain(&figure);
         }
-        options.warn(figure.warnings())
+        // Someone who gives fonts wants to know what they lack.
+        let of_fonts = figure.format_warnings(if look.fonts.is_empty() { Format::Svg } else { Format::Png });
+        messages.warn(figure.warnings().iter().chain(&of_fonts))
     };
-    specs.iter().filter(|path| !report(check(path))).count() == 0
+    for path in specs {
+        check(path).unwrap_or_else(|error| messages.tell(&error, Some(path)));
+    }
+    Ok(())
 }

@@ -6,10 +6,14 @@ use std::path::PathBuf;
 use clap::Args;
 use isopleth::{ExportFormat, ExportOptions, Result};
 
-use super::options::{Options, is_standard_stream};
-use super::write_to_stdout;
+use super::messages::Messages;
+use super::options::Options;
+use super::{is_standard_stream, write_to_stdout};
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  isopleth export map.yaml --mark 2 -o contours.geojson
+  isopleth export map.yaml --mark 1 -o grid.tif")]
 pub struct Arguments {
     /// A YAML or JSON file, or `-` for standard input.
     spec: PathBuf,
@@ -29,10 +33,10 @@ pub struct Arguments {
     options: Options,
 }
 
-pub fn run(Arguments { spec, output, mark, part, format, options }: &Arguments) -> Result<()> {
+pub fn run(Arguments { spec, output, mark, part, format, options }: &Arguments, messages: &Messages) -> Result<()> {
     let mut wanted = ExportOptions::new(format.map_or_else(|| ExportFormat::of_path(output), Ok)?);
     (wanted.mark, wanted.part) = (mark.map(NonZeroUsize::get), part.map(NonZeroUsize::get));
-    let export = options.renderer().export(&options.read_spec(spec)?, &wanted)?;
-    options.warn(export.warnings())?;
+    let export = options.renderer()?.export(&options.read_spec(spec)?, &wanted)?;
+    messages.warn(export.warnings())?;
     if is_standard_stream(output) { write_to_stdout(export.bytes()) } else { export.save(output) }
 }

@@ -1,72 +1,142 @@
 //! The command line: the only place that prints or exits.
 
+mod build;
 mod check;
 mod export;
+mod folder;
+mod html;
+mod init;
+mod look;
+mod markdown;
+mod mdbook;
+mod messages;
 mod options;
 mod render;
+mod serve;
+mod tracking;
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use isopleth::Diagnostic;
+use clap::{CommandFactory, Parser, Subcommand};
+use isopleth::{Diagnostic, Result, Spec};
+use messages::Messages;
 
 /// Turns YAML or JSON plot specs into figures of fields: rasters, contours and densities.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit status: 0 done, 1 an error in a spec, its data or the output, 2 a wrong command line."
+    after_help = "Examples:
+  isopleth init rain.nc > rain.yaml       Describe a data file and start a spec for it
+  isopleth serve rain.yaml                Watch the figure as you edit
+  isopleth render rain.yaml -o rain.pdf   Draw it
+  isopleth build figures -o public        Draw a folder of specs
+
+Exit status: 0 done, 1 an error in a spec, its data or the output, or a failed check, 2 a wrong command line."
 )]
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    messages: Messages,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Draws a spec as SVG or PNG.
+    /// Draws a spec as SVG, PNG or PDF.
     Render(render::Arguments),
     /// Writes the numbers behind a mark: its contours as GeoJSON, or its grid as NumPy, CSV or GeoTIFF.
     Export(export::Arguments),
     /// Validates specs against their data, and writes nothing.
     Check(check::Arguments),
+    /// Draws a tree of specs in parallel, and only those that have changed.
+    Build(build::Arguments),
+    /// Shows a spec or a folder in a browser, and redraws it on every save.
+    Serve(serve::Arguments),
+    /// Replaces the fenced `isopleth` blocks of a Markdown file with figures.
+    Markdown(markdown::Arguments),
+    /// Does the same as a preprocessor of mdBook.
+    Mdbook(mdbook::Arguments),
+    /// Describes a data file and prints a working spec for it.
+    Init(init::Arguments),
+    /// Prints the JSON Schema of specs, for editors.
+    #[command(after_help = "Example:
+  isopleth schema > isopleth.schema.json
+
+Then start a spec with the line
+  # yaml-language-server: $schema=isopleth.schema.json")]
+    Schema,
+    /// Prints completions for a shell.
+    #[command(
+        after_help = "Example:\n  isopleth completions bash > ~/.local/share/bash-completion/completions/isopleth"
+    )]
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
 }
 
 pub fn run() -> ExitCode {
-    let succeeded = match Cli::parse().command {
-        Command::Render(arguments) => report(render::run(&arguments)),
-        Command::Export(arguments) => report(export::run(&arguments)),
-        Command::Check(arguments) => check::run(&arguments),
+    let Cli { command, messages } = Cli::parse();
+    let outcome = match command {
+        Command::Render(arguments) => render::run(&arguments, &messages),
+        Command::Export(arguments) => export::run(&arguments, &messages),
+        Command::Check(arguments) => check::run(&arguments, &messages),
+        Command::Build(arguments) => build::run(&arguments, &messages),
+        Command::Serve(arguments) => serve::run(&arguments, &messages),
+        Command::Markdown(arguments) => markdown::run(&arguments, &messages),
+        Command::Mdbook(arguments) => mdbook::run(&arguments, &messages),
+        Command::Init(arguments) => init::run(&arguments),
+        Command::Schema => write_to_stdout((Spec::schema() + "\n").as_bytes()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "isopleth", &mut script);
+            write_to_stdout(&script)
+        }
     };
-    if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    messages.report(outcome);
+    if messages.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
-/// Prints any error, and tells whether there was none.
-fn report(outcome: isopleth::Result<()>) -> bool {
-    outcome.inspect_err(print).is_ok()
-}
-
-fn print(message: &impl std::fmt::Display) {
-    // With standard error gone there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "{message}");
-}
-
-fn print_plans(figure: &isopleth::Figure) {
-    match figure.explanations() {
-        [] => print(&"no mark runs a query"),
-        plans => print(&plans.join("\n\n")),
-    }
+/// Whether a path is `-`, which stands for standard input or output.
+fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 fn io_error(action: &str, error: &std::io::Error) -> Diagnostic {
-    Diagnostic::error(format!("cannot {action}: {error}"))
+    let own = error.get_ref().and_then(|inner| inner.downcast_ref::<Diagnostic>()).cloned();
+    own.unwrap_or_else(|| Diagnostic::error(format!("cannot {action}: {error}")))
+}
+
+fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+    io_error(&format!("read `{}`", path.display()), error)
 }
 
 /// A reader that has gone away, as `head` does, is no error.
-fn write_to_stdout(bytes: &[u8]) -> isopleth::Result<()> {
+fn write_to_stdout(bytes: &[u8]) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(io_error("write to standard output", &error)),
         _ => Ok(()),
     }
+}
+
+/// Leaves a file alone if it has these bytes already, so that other tools see no change. Tells whether it wrote.
+fn update_file(path: &Path, bytes: &[u8]) -> Result<bool> {
+    let is_as_long = path.metadata().is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64);
+    if is_as_long && std::fs::read(path).is_ok_and(|old| old == bytes) {
+        return Ok(false);
+    }
+    isopleth::replace_file(path, bytes).map(|()| true)
+}
+
+/// Refuses to write to a file that has been read.
+fn spare_inputs(path: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+    let target = path.canonicalize().ok().filter(|target| target.is_file());
+    if target.is_some() && inputs.into_iter().any(|input| input.as_ref().canonicalize().ok() == target) {
+        let error = Diagnostic::error(format!("`{}` is an input, and would be overwritten", path.display()));
+        return Err(error.with_hint("choose another place for the output"));
+    }
+    Ok(())
 }

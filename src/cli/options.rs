@@ -1,28 +1,38 @@
-//! The options that all commands share.
+//! The options that say what specs mean, and what they may read.
 
-use std::path::Path;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use isopleth::{Diagnostic, Engine, Limits, Renderer, Result, Spec};
+use isopleth::{Engine, FileLoader, Limits, Loader, Renderer, Result, Spec};
 
-use super::{io_error, print};
+use super::{folder, is_standard_stream, unreadable};
 
 #[derive(Args)]
 pub struct Options {
     /// Overrides a param of the spec. May be repeated.
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = name_and_value)]
     params: Vec<(String, String)>,
-    /// Fails on warnings.
-    #[arg(long)]
-    strict: bool,
     /// Where queries on files and inline data run.
     #[arg(long, value_enum, default_value_t = EngineName::Auto)]
     engine: EngineName,
     #[command(flatten)]
+    pub access: Access,
+}
+
+#[derive(Args)]
+pub struct Access {
+    /// Confines every read to this folder, and refuses database servers.
+    #[arg(long, value_name = "DIR")]
+    root: Option<PathBuf>,
+    /// Lets specs connect to database servers in spite of `--root`.
+    #[arg(long, requires = "root")]
+    allow_databases: bool,
+    #[command(flatten)]
     limits: LimitFlags,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 enum EngineName {
     /// On the built-in executor, unless they have SQL text.
     Auto,
@@ -63,13 +73,8 @@ fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("expected NAME=VALUE")
 }
 
-/// Whether a path is `-`, which stands for standard input or output.
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-impl Options {
-    fn limits(&self) -> Limits {
+impl Access {
+    pub fn limits(&self) -> Limits {
         let (flags, mut limits) = (&self.limits, Limits::default());
         limits.spec_bytes = flags.max_spec_bytes;
         limits.nesting = flags.max_nesting;
@@ -82,30 +87,60 @@ impl Options {
         limits
     }
 
-    pub fn renderer(&self) -> Renderer {
+    pub fn loader(&self) -> Result<FileLoader> {
+        let Some(root) = &self.root else { return Ok(FileLoader::default()) };
+        Ok(FileLoader::within(root).map_err(|error| unreadable(root, &error))?.databases(self.allow_databases))
+    }
+
+    pub fn renderer(&self) -> Result<Renderer> {
+        Ok(Renderer::new().limits(self.limits()).loader(self.loader()?))
+    }
+}
+
+impl Options {
+    pub fn renderer(&self) -> Result<Renderer> {
         let engine = match self.engine {
             EngineName::Auto => Engine::Auto,
             EngineName::Duckdb => Engine::DuckDb,
         };
-        self.params.iter().fold(Renderer::new().limits(self.limits()).engine(engine), |renderer, (name, value)| {
-            renderer.param(name, value)
-        })
+        let renderer = self.access.renderer()?.engine(engine);
+        Ok(self.params.iter().fold(renderer, |renderer, (name, value)| renderer.param(name, value)))
+    }
+
+    /// Text that changes whenever an option does that could change a figure, or refuse it.
+    pub fn fingerprint(&self) -> String {
+        format!("{:?}", (&self.params, self.engine, self.access.limits()))
+    }
+
+    /// Opens a spec or a page. One that lies in the `--root` may be a stranger's link, and must not lead out of it.
+    pub fn open(&self, path: &Path) -> Result<Box<dyn Read>> {
+        if is_standard_stream(path) {
+            return Ok(Box::new(std::io::stdin().lock()));
+        }
+        let starts_within = |root: &PathBuf| {
+            path.ancestors().skip(1).any(|step| folder::resolved(step).starts_with(folder::resolved(root)))
+        };
+        let file = match self.access.root.as_ref().is_some_and(starts_within) {
+            true => self.access.loader()?.open(path).map(|file| file as Box<dyn Read>),
+            false => std::fs::File::open(path).map(|file| Box::new(file) as _),
+        };
+        file.map_err(|error| unreadable(path, &error))
     }
 
     pub fn read_spec(&self, path: &Path) -> Result<Spec> {
-        if is_standard_stream(path) {
-            return Spec::read(std::io::stdin().lock(), "<stdin>", &self.limits());
-        }
-        let file =
-            std::fs::File::open(path).map_err(|error| io_error(&format!("read `{}`", path.display()), &error))?;
-        Spec::read(file, path, &self.limits())
+        Spec::read(
+            self.open(path)?,
+            if is_standard_stream(path) { Path::new("<stdin>") } else { path },
+            &self.access.limits(),
+        )
     }
 
-    /// Prints the warnings, which are an error under `--strict`.
-    pub fn warn(&self, warnings: impl IntoIterator<Item = impl std::fmt::Display>) -> Result<()> {
-        match warnings.into_iter().inspect(print).count() {
-            1.. if self.strict => Err(Diagnostic::error("there are warnings, and `--strict` is on")),
-            _ => Ok(()),
-        }
+    /// Whether a file that was found in a folder is meant as a spec. One that cannot be read is, so that it is reported.
+    pub fn holds_spec(&self, path: &Path) -> bool {
+        const SNIFFED_BYTES: u64 = 64 << 20;
+        let mut bytes = Vec::new();
+        let mut read = || self.open(path).ok()?.take(SNIFFED_BYTES).read_to_end(&mut bytes).ok();
+        // Opening a pipe would wait for its writer.
+        !path.exists() || path.is_file() && (read().is_none() || Spec::is_meant_by(&bytes))
     }
 }

@@ -8,7 +8,7 @@ use crate::mark::{self, Layer};
 use crate::scale::{Domain, PositionScale, Tick, Ticks};
 use crate::scene::{Dim, Property, Side, Sides};
 use crate::spec::{AxisPlace, GridLines, GuideMark, GuideOptions, PlotSpec, ScaleName, ScaleOptions, Setting, Switch};
-use crate::text::{self, Font};
+use crate::text::{Font, Fonts};
 
 const TICK_SPACING: [f64; 2] = [80.0, 35.0];
 
@@ -139,13 +139,13 @@ impl<'s> Axis<'s> {
     }
 
     /// A warning if upright labels along the top or bottom run into each other.
-    pub fn check_crowding(&self, ticks: &[Placed]) -> Option<Diagnostic> {
+    pub fn check_crowding(&self, ticks: &[Placed], fonts: &Fonts) -> Option<Diagnostic> {
         let is_rewritten = self.mark.as_ref().is_some_and(|mark| {
             let text = &mark.options.text;
             text.text.is_given() || text.rotate.is_given() || text.line_width.is_given()
         });
         let half = |tick: &Tick| {
-            tick.label.lines().map(|line| text::width(line, Font::sized(self.text_size())) / 2.0).fold(0.0, f64::max)
+            tick.label.lines().map(|line| fonts.width(line, Font::sized(self.text_size())) / 2.0).fold(0.0, f64::max)
         };
         let labelled: Vec<&Placed> = ticks.iter().filter(|(_, tick)| !tick.label.is_empty()).collect();
         let overlap =

@@ -202,8 +202,8 @@ impl<'a> Legend<'a> {
         let about = [Property::AriaLabel(format!("{} legend", self.name.as_str()))];
         let Some(label) = self.label else { return Block { node: body.node.with(about), ..body } };
         let font = Font { bold: true, ..Font::sized(self.font_size) };
-        let lines = text::wrap_to(label, self.room, font);
-        let width = lines.iter().map(|line| text::width(line, font)).fold(body.size[0], f64::max);
+        let lines = text::wrap_to(label, self.room, font, &self.palette.fonts);
+        let width = lines.iter().map(|line| self.palette.fonts.width(line, font)).fold(body.size[0], f64::max);
         let height = (self.font_size * (1.2 * lines.len() as f64 + 0.2)).round();
         let heading = Node::text(lines, LineAnchor::Top, 1.2, [0.0; 2]).with([Property::FontWeight(700)]);
         Block {

@@ -9,7 +9,7 @@ use crate::format::LabelSide;
 use crate::mark::CRISP;
 use crate::scale::{Continuous, Domain, Tick};
 use crate::scene::{Anchor, Bitmap, Content, LineAnchor, Node, Paint, Property, Rect};
-use crate::text::{self, Font};
+use crate::text::{Font, Fonts};
 
 const WIDTH: f64 = 240.0;
 const TICK_SPACING: f64 = 56.0;
@@ -56,7 +56,8 @@ impl Legend<'_> {
         let foot = bar.height + self.shape.tick_size.or_else(|| guide.tick_size.value()).unwrap_or(TICK_SIZE);
         let top = foot + guide.tick_padding.unwrap_or(3.0);
         let marks = Node::segments(placed.iter().map(|&(x, _)| [[x, bar.height], [x, foot]]));
-        let shown = without_overlaps(&placed, Font { tabular: true, ..Font::sized(self.font_size) });
+        let shown =
+            without_overlaps(&placed, Font { tabular: true, ..Font::sized(self.font_size) }, &self.palette.fonts);
         let lines = shown.iter().map(|(_, label)| label.lines().count()).max().unwrap_or(0) as f64;
         let labels = Node::group(shown.into_iter().map(|(x, label)| Node::label(label, LineAnchor::Top, [x, top])));
         let node = Node::group([
@@ -90,11 +91,11 @@ fn blocks(bar: Rect, classes: f64, paint: &dyn Fn(f64) -> Paint) -> Node {
 }
 
 /// Every label, or every second, third and so on: the most that do not run into each other.
-fn without_overlaps<'a>(ticks: &[(f64, &'a str)], font: Font) -> Vec<(f64, &'a str)> {
+fn without_overlaps<'a>(ticks: &[(f64, &'a str)], font: Font, fonts: &Fonts) -> Vec<(f64, &'a str)> {
     let labelled: Vec<(f64, &str)> = ticks.iter().copied().filter(|(_, label)| !label.is_empty()).collect();
     let halves: Vec<f64> = labelled
         .iter()
-        .map(|(_, label)| label.lines().map(|line| text::width(line, font) / 2.0).fold(0.0, f64::max))
+        .map(|(_, label)| label.lines().map(|line| fonts.width(line, font) / 2.0).fold(0.0, f64::max))
         .collect();
     let is_clear =
         |a: usize, b: usize| (labelled[b].0 - labelled[a].0).abs() >= halves[a] + halves[b] + font.size / 2.0;

@@ -4,7 +4,7 @@ use super::FONT_SIZE;
 use super::legend::{Block, Legend};
 use crate::scene::{Content, LineAnchor, Node, Paint, Point, Property, Rect};
 use crate::shape::Symbol;
-use crate::text::{self, Font};
+use crate::text::Font;
 
 const SIZE: f64 = 12.0;
 
@@ -21,7 +21,7 @@ impl Legend<'_> {
         let row_height = (size.max(self.font_size) + self.font_size / 2.0).round();
         let widths: Vec<f64> = classes
             .iter()
-            .map(|(_, name)| (indent + text::width(name, Font::sized(self.font_size)) + gap).ceil())
+            .map(|(_, name)| (indent + self.palette.fonts.width(name, Font::sized(self.font_size)) + gap).ceil())
             .collect();
         let room = || self.shape.width.or_else(|| options.width.value());
         let cells = match (self.shape.columns.or_else(|| options.columns.value()), self.shape.column_height) {

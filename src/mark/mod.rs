@@ -90,6 +90,9 @@ pub(crate) struct Context<'s> {
     pub engine: crate::query::Engine,
     /// The pixels of the output for each pixel of the figure.
     pub pixel_ratio: f64,
+    /// Light or dark.
+    pub theme: crate::theme::Theme,
+    pub all_fonts: &'s crate::text::Fonts,
     /// The plans that have been run.
     pub explanations: Vec<(Span, String)>,
     pub plot: &'s PlotSpec,
@@ -110,6 +113,15 @@ impl Context<'_> {
     /// Whether the colour scale goes by how often values occur, so that it needs all cells of a field.
     fn equalizes(&self) -> bool {
         self.plot.scale(ScaleName::Color).r#type.peek() == Some(&ScaleType::Equalize)
+    }
+
+    pub fn fonts(&self) -> crate::text::Fonts {
+        self.plot.style.or_default().fonts(self.all_fonts)
+    }
+
+    /// The colour of text.
+    pub fn ink(&self) -> crate::color::Color {
+        self.plot.style.or_default().ink().unwrap_or(self.theme.ink())
     }
 
     /// The size of tick labels.

@@ -13,7 +13,7 @@ use crate::shape::{LabelBox, Symbol};
 use crate::spec::{self, ScaleName, Setting};
 use crate::table::{Column, Value};
 
-/// The scales that do not depend on the layout, and the page's own colours.
+/// The scales that do not depend on the layout, and the page's own colours and fonts.
 pub(crate) struct Palette {
     pub color: Option<ColorScale>,
     /// The bands that are all that the colour scale shows.
@@ -25,6 +25,7 @@ pub(crate) struct Palette {
     pub symbols_are_filled: bool,
     pub ink: Color,
     pub paper: Color,
+    pub fonts: crate::text::Fonts,
 }
 
 enum Outputs {

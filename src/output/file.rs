@@ -19,7 +19,10 @@ pub(crate) fn spare_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {
 /// Makes `bytes` the content of `path` in one step, with any folders that it needs.
 ///
 /// The old file's permissions are kept, and a symbolic link stays a link. Devices and pipes are written directly.
-pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+///
+/// # Errors
+/// If the file cannot be written. The old one is then left whole.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(path, bytes).map_err(|error| {
         let reason = error.to_string().to_lowercase();
         let reason = reason.split(" (os error").next().unwrap_or_default();
@@ -28,6 +31,7 @@ pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
             ErrorKind::IsADirectory => diagnostic.with_hint("name a file inside it"),
             ErrorKind::NotADirectory => diagnostic.with_hint("a part of the path is a file, not a folder"),
             ErrorKind::PermissionDenied => diagnostic.with_hint("both the file and its folder must be writable"),
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => diagnostic.with_hint("make room, and try again"),
             _ => diagnostic,
         }
     })

@@ -1,33 +1,28 @@
-//! Our SVG as a PNG, drawn by resvg with nothing from outside the program.
+//! Our SVG as a PNG, drawn by resvg.
 //!
 //! resvg picks its vector instructions when it is compiled, so the pixels do not depend on the CPU. Two things can
 //! differ in the last bit: filters fuse multiplications and additions where the CPU can, and the blend modes
 //! `color-dodge` and `color-burn` use its approximate reciprocal.
 
 use resvg::tiny_skia::{self, Pixmap, Transform};
-use resvg::usvg::{self, FontData, FontKey, FontStretch, FontStyle};
 
-use super::bitmap;
+use super::{bitmap, tree};
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::scene::Bitmap;
-use crate::text::{self, Font};
+use crate::text::Fonts;
 
 /// CSS has 96 pixels to the inch.
 const PIXELS_PER_METRE: f64 = 96.0 / 0.0254;
 
-/// resvg does not tell a font resolver about tabular figures, so they travel as a stretch, which figures never set.
-const TABULAR_AS_STRETCH: &str =
-    r#"[font-variant] { font-stretch: normal } [font-variant~="tabular-nums"] { font-stretch: expanded }"#;
-
 /// Draws `svg` on `paper`, with `scale` pixels to each of its own. The file records its density, so it prints at one size.
-pub(crate) fn png(svg: &str, scale: f64, paper: Color, limits: &Limits) -> Result<Vec<u8>> {
+pub(crate) fn png(svg: &str, scale: f64, paper: Color, fonts: &Fonts, limits: &Limits) -> Result<Vec<u8>> {
     if !(scale > 0.0 && scale.is_finite()) {
         return Err(Diagnostic::error(format!("the scale must be a positive number, not `{scale}`"))
             .with_hint("a scale of 2 gives twice as many pixels each way"));
     }
-    let tree = parse(svg)?;
+    let tree = tree::parse(svg, fonts)?;
     let size = [tree.size().width(), tree.size().height()].map(f64::from);
     let [width, height] = size.map(|side| (side * scale).round().max(1.0));
     limits.check(Limit::Pixels, width * height)?;
@@ -42,22 +37,7 @@ pub(crate) fn png(svg: &str, scale: f64, paper: Color, limits: &Limits) -> Resul
     Ok(bitmap::encode(&straight_alpha(pixmap), Some((scale * PIXELS_PER_METRE).round() as u32)))
 }
 
-fn parse(svg: &str) -> Result<usvg::Tree> {
-    let options = usvg::Options { style_sheet: Some(TABULAR_AS_STRETCH.into()), ..Default::default() };
-    let image_href = usvg::ImageHrefResolver { resolve_string: Box::new(|_, _, _| None), ..Default::default() };
-    usvg::Tree::from_str(svg, &options, &usvg::Resolvers { image_href, font: &EmbeddedFont }).map_err(|error| {
-        match error {
-            usvg::Error::ElementsLimitReached
-            | usvg::Error::ParsingFailed(usvg::roxmltree::Error::NodesLimitReached) => {
-                Diagnostic::error("the figure has more than a million shapes, too many to draw as a PNG")
-                    .with_hint("write an SVG, or show the data with a `raster` or `density` mark")
-            }
-            error => Diagnostic::error(format!("cannot draw the figure as a PNG: {error}")),
-        }
-    })
-}
-
-fn straight_alpha(pixmap: Pixmap) -> Bitmap {
+pub(super) fn straight_alpha(pixmap: Pixmap) -> Bitmap {
     let (width, height) = (pixmap.width() as usize, pixmap.height() as usize);
     let mut pixels: Vec<[u8; 4]> = bytemuck::cast_vec(pixmap.take());
     for [channels @ .., alpha] in pixels.iter_mut().filter(|pixel| !matches!(pixel[3], 0 | 255)) {
@@ -65,29 +45,6 @@ fn straight_alpha(pixmap: Pixmap) -> Bitmap {
         *channels = channels.map(|channel| ((u32::from(channel) * 255 + alpha / 2) / alpha).min(255) as u8);
     }
     Bitmap { width, height, pixels }
-}
-
-/// Answers for every family with the embedded font.
-struct EmbeddedFont;
-
-impl usvg::FontResolver for EmbeddedFont {
-    fn select_font(&self, font: &usvg::Font) -> Option<FontKey> {
-        let font = Font {
-            bold: font.weight() >= Font::BOLD_FROM,
-            italic: font.style() != FontStyle::Normal,
-            tabular: font.stretch() == FontStretch::Expanded,
-            ..Font::sized(1.0)
-        };
-        Some(FontKey(font.face().into()))
-    }
-
-    fn select_fallback(&self, _: char, _: &usvg::Font, _: &[FontKey]) -> Option<FontKey> {
-        None
-    }
-
-    fn load(&self, key: FontKey) -> Option<FontData> {
-        Some(FontData::new(text::COLLECTION, key.0 as u32))
-    }
 }
 
 #[cfg(test)]
@@ -101,7 +58,7 @@ mod tests {
     #[test]
     fn scales_to_whole_pixels_and_records_the_density() {
         let markup = svg(&figure(11.0, 7.0, vec![rect([0.0, 0.0, 11.0, 7.0], vec![])]));
-        let file = png(&markup, 2.5, Color::TRANSPARENT, &Limits::default()).unwrap();
+        let file = png(&markup, 2.5, Color::TRANSPARENT, &Fonts::default(), &Limits::default()).unwrap();
         assert_eq!(decode(&file).pixels, [[0, 0, 0, 255]; 28 * 18]);
         let reader = ::png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
         assert_eq!((f64::from(reader.info().pixel_dims.unwrap().xppu) * 0.0254).round(), 240.0);
@@ -110,7 +67,7 @@ mod tests {
     #[test]
     fn refuses_bad_scales_and_too_many_pixels() {
         let markup = svg(&figure(640.0, 400.0, vec![]));
-        let error = |scale| png(&markup, scale, Color::TRANSPARENT, &Limits::default()).unwrap_err();
+        let error = |scale| png(&markup, scale, Color::TRANSPARENT, &Fonts::default(), &Limits::default()).unwrap_err();
         for scale in [0.0, -1.0, f64::NAN, f64::INFINITY] {
             assert!(error(scale).message().starts_with("the scale must be"));
         }
@@ -126,7 +83,7 @@ mod tests {
         };
         let plain = draw(vec![], vec![]);
         assert!(plain.iter().any(|pixel| pixel[3] > 128));
-        for family in [text::FAMILY, "serif", "'No Such Font'", "3 bad, ,"] {
+        for family in ["Inter, sans-serif", "serif", "'No Such Font'", "3 bad, ,"] {
             assert!(draw(vec![FontFamily(family.into())], vec![]) == plain, "{family}");
         }
         assert!(draw(vec![FontVariant("tabular-nums")], vec![FontVariant("normal")]) == plain);
@@ -143,6 +100,9 @@ mod tests {
         std::fs::write(&path, bitmap::encode(&black, None)).unwrap();
         let image = format!("<image width=\"1\" height=\"1\" href=\"{}\"/></svg>", path.display());
         let markup = svg(&figure(1.0, 1.0, vec![])).replace("</svg>", &image);
-        assert_eq!(decode(&png(&markup, 1.0, Color::TRANSPARENT, &Limits::default()).unwrap()).pixels, [[0; 4]]);
+        assert_eq!(
+            decode(&png(&markup, 1.0, Color::TRANSPARENT, &Fonts::default(), &Limits::default()).unwrap()).pixels,
+            [[0; 4]]
+        );
     }
 }

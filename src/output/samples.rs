@@ -44,7 +44,7 @@ pub(super) fn noise(seed: u64) -> impl Iterator<Item = u32> {
 }
 
 pub(super) fn render(root: &Node, scale: f64) -> Bitmap {
-    decode(&super::png(&super::svg(root), scale, Color::TRANSPARENT, &Limits::default()).unwrap())
+    decode(&super::png(&super::svg(root), scale, Color::TRANSPARENT, &Default::default(), &Limits::default()).unwrap())
 }
 
 /// Reads a PNG with another implementation, which verifies every checksum.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::placement::Placement;
 use crate::scene::{Anchor, Content, Node, Point, Property, Rect, Text};
-use crate::text::{self, Font};
+use crate::text::{Font, Fonts};
 
 /// How far letters reach above and below their baseline, in ems: Inter's `d` and `g`.
 const ASCENT: f64 = 0.76;
@@ -13,35 +13,37 @@ const DESCENT: f64 = 0.22;
 /// The box around all text that `node` draws, in its parent's coordinates.
 ///
 /// Text is 10 pixels high and anchored in the middle unless a style says otherwise. A clip counts as its own box.
-pub(crate) fn text_bounds(node: &Node) -> Option<Rect> {
-    let Bounds { min, max } = bounds(node, Font::sized(10.0), Anchor::Middle)?;
+pub(crate) fn text_bounds(node: &Node, fonts: &Fonts) -> Option<Rect> {
+    let Bounds { min, max } = bounds(node, fonts, Font::sized(10.0), Anchor::Middle)?;
     Some(Rect { x: min[0], y: min[1], width: max[0] - min[0], height: max[1] - min[1] })
 }
 
 /// The characters that a PNG of `node` shows as empty boxes, each once and in order.
-pub(crate) fn missing_glyphs(node: &Node) -> Vec<char> {
-    fn collect(node: &Node, missing: &mut BTreeSet<char>) {
+pub(crate) fn missing_glyphs(node: &Node, fonts: &Fonts) -> Vec<char> {
+    fn collect(node: &Node, fonts: &Fonts, missing: &mut BTreeSet<char>) {
         match &node.content {
             Content::Viewport { children, .. } | Content::Group(children) => {
-                children.iter().for_each(|child| collect(child, missing));
+                children.iter().for_each(|child| collect(child, fonts, missing));
             }
             Content::Text(text) => {
-                missing.extend(text.lines.iter().flat_map(|line| line.chars()).filter(|&c| text::lacks_glyph(c)));
+                missing.extend(text.lines.iter().flat_map(|line| line.chars()).filter(|&c| fonts.lack_glyph(c)));
             }
             _ => {}
         }
     }
     let mut missing = BTreeSet::new();
-    collect(node, &mut missing);
+    collect(node, fonts, &mut missing);
     missing.into_iter().collect()
 }
 
-fn bounds(node: &Node, mut font: Font, mut anchor: Anchor) -> Option<Bounds> {
+fn bounds(node: &Node, fonts: &Fonts, mut font: Font, mut anchor: Anchor) -> Option<Bounds> {
     if !matches!(node.content, Content::Viewport { .. } | Content::Group(_) | Content::Text(_)) {
         return None;
     }
+    let mut fonts = fonts.clone();
     for property in &node.style {
         match *property {
+            Property::FontFamily(ref names) => fonts = fonts.led_by(names),
             Property::FontSize(size) if size.is_finite() => font.size = size,
             Property::FontWeight(weight) => font.bold = weight >= Font::BOLD_FROM,
             Property::FontStyle(style) => font.italic = style != "normal",
@@ -50,11 +52,12 @@ fn bounds(node: &Node, mut font: Font, mut anchor: Anchor) -> Option<Bounds> {
             _ => {}
         }
     }
-    let of_all = |nodes: &[Node]| nodes.iter().filter_map(|child| bounds(child, font, anchor)).reduce(Bounds::union);
+    let of_all =
+        |nodes: &[Node]| nodes.iter().filter_map(|child| bounds(child, &fonts, font, anchor)).reduce(Bounds::union);
     let own = match &node.content {
         Content::Viewport { area, children } => of_all(children)?.shifted([area.x, area.y]),
         Content::Group(children) => of_all(children)?,
-        Content::Text(text) => line_bounds(text, font, anchor).reduce(Bounds::union)?,
+        Content::Text(text) => line_bounds(text, &fonts, font, anchor).reduce(Bounds::union)?,
         _ => return None,
     };
     let placement = Placement::of(&node.style)?;
@@ -67,9 +70,9 @@ fn bounds(node: &Node, mut font: Font, mut anchor: Anchor) -> Option<Bounds> {
     Some(mirrored.rotated(placement.degrees)?.shifted(placement.offset))
 }
 
-fn line_bounds(text: &Text, font: Font, anchor: Anchor) -> impl Iterator<Item = Bounds> {
+fn line_bounds(text: &Text, fonts: &Fonts, font: Font, anchor: Anchor) -> impl Iterator<Item = Bounds> {
     text.lines.iter().enumerate().filter(|(_, line)| !line.trim().is_empty()).map(move |(index, line)| {
-        let width = text::width(line, font);
+        let width = fonts.width(line, font);
         let left = match anchor {
             Anchor::Start => 0.0,
             Anchor::Middle => -width / 2.0,
@@ -124,6 +127,10 @@ mod tests {
     use crate::output::samples::{figure, group, label, render, square, viewport};
     use Property::*;
 
+    fn text_bounds(node: &Node) -> Option<Rect> {
+        super::text_bounds(node, &Fonts::default())
+    }
+
     #[test]
     fn bounds_hug_the_ink() {
         let styles = [
@@ -154,6 +161,6 @@ mod tests {
     #[test]
     fn lists_missing_glyphs_once() {
         let labels = vec![label("東京 Tōkyō", vec![Title("北".into())]), label("京", vec![])];
-        assert_eq!(missing_glyphs(&group(labels, vec![])), ['京', '東']);
+        assert_eq!(missing_glyphs(&group(labels, vec![]), &Fonts::default()), ['京', '東']);
     }
 }

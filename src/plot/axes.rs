@@ -10,11 +10,13 @@ use crate::scene::{Dim, Node, Property, Side, Sides};
 use crate::shape::LabelBox;
 use crate::spec::{MarkSpec, PlotSpec, ScaleName};
 use crate::table::{Column, Value};
+use crate::text::Fonts;
 use crate::{mark, output};
 
 /// The scales' own in drawing order, which is fy, fx, y, x; then the axis and grid marks.
 pub(super) struct Axes<'s> {
     axes: Vec<Axis<'s>>,
+    fonts: Fonts,
     font_size: f64,
 }
 
@@ -23,7 +25,7 @@ impl<'s> Axes<'s> {
         plot: &'s PlotSpec,
         extents: &Extents,
         layers: &[Layer<'s>],
-        font_size: f64,
+        (fonts, font_size): (Fonts, f64),
         limits: &'s Limits,
     ) -> Result<Self> {
         let mut axes = Vec::new();
@@ -50,7 +52,7 @@ impl<'s> Axes<'s> {
             }
             axes.push(Axis::of_mark(mark, layer, plot, font_size, limits)?);
         }
-        Ok(Self { axes, font_size })
+        Ok(Self { axes, fonts, font_size })
     }
 
     /// The axis of an axis or grid mark.
@@ -73,7 +75,8 @@ impl<'s> Axes<'s> {
             let Some((axis, mark)) = axis.zip(spec.kind.guide()) else { continue };
             let Some(scale) = layout.scale(axis.name, axis.dim) else { continue };
             let ticks = axis.ticks(scale, side_of(axis)).map_err(|error| error.at(spec.span))?;
-            cx.warnings.extend(axis.check_crowding(&ticks).filter(|_| !mark.is_grid).map(|it| it.at(spec.span)));
+            cx.warnings
+                .extend(axis.check_crowding(&ticks, &self.fonts).filter(|_| !mark.is_grid).map(|it| it.at(spec.span)));
             if axis.mark.as_ref().is_some_and(AxisMark::is_automatic) {
                 let values: Vec<Value> = ticks.into_iter().map(|(_, tick)| tick.value).collect();
                 let table = mark::axis::tick_table(Column::from_values(&values)?);
@@ -158,7 +161,9 @@ impl<'s> Axes<'s> {
                 let shift = [&mark.spec.common.dx, &mark.spec.common.dy].map(|shift| shift.unwrap_or(0.0));
                 labels = labels.with(mark.text_style()).moved(shift);
             }
-            let Some(mut reach) = output::text_bounds(&labels).map(|bounds| bounds.overhang(frame)) else { continue };
+            let Some(mut reach) = output::text_bounds(&labels, &self.fonts).map(|bounds| bounds.overhang(frame)) else {
+                continue;
+            };
             // Under an x axis, Plot lets the label share a line with tick labels that fit the margin.
             if let Some(depth) = axis
                 .label_depth(scale, side)?
@@ -189,7 +194,7 @@ impl<'s> Axes<'s> {
                 }));
             }
             for &side in &axis.sides {
-                warnings.extend(axis.check_crowding(&axis.ticks(scale, side)?));
+                warnings.extend(axis.check_crowding(&axis.ticks(scale, side)?, &self.fonts));
                 nodes.extend(draw_side(axis, side, layout, facets)?.into_iter().flatten());
             }
             nodes.extend(axis.draw_label(scale, layout.outer_frame(&facets.values), layout.margins)?);

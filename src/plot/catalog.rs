@@ -90,6 +90,10 @@ impl Tables<'_> {
             });
         };
         let Derived { options, base, is_spatial } = &**derived;
+        if options.database.is_given() && !self.executor.cx.loader.allows_databases() {
+            let error = Diagnostic::error("this spec may not connect to a database server");
+            return Err(options.database.blame(error.with_hint("if you trust it, give `--allow-databases`")));
+        }
         let server = options
             .database
             .get()

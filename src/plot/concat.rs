@@ -7,10 +7,12 @@ use crate::guide::{self, Block, Place};
 use crate::limits::Limits;
 use crate::scene::{Anchor, Content, Dim, Node, Paint, Property, Rect, Side, Sides};
 use crate::spec::{Component, Concat, Document, LegendSpec, PageStyle};
+use crate::text::Fonts;
 
 pub(super) struct Composer<'a> {
     pub document: &'a Document,
     pub plots: Vec<Drawn>,
+    pub fonts: &'a Fonts,
     pub limits: &'a Limits,
     pub warnings: &'a mut Vec<Diagnostic>,
 }
@@ -27,6 +29,9 @@ impl Composer<'_> {
         };
         describe("title", Property::AriaLabel);
         describe("description", Property::AriaDescription);
+        if figure.name().is_none() {
+            figure.style.extend([Property::Role("figure"), Property::AriaLabel(default_name(document))]);
+        }
         Ok(figure)
     }
 
@@ -50,13 +55,17 @@ impl Composer<'_> {
         let (style, area, behind) = (spec.style.or_default(), Rect::sized(drawn.size), background(parent));
         if let ([legend], true) = (&spec.dialect.legends[..], spec.dialect.is_legend_alone) {
             let body = self.legend(legend, index, None, style)?;
-            return Ok(Page::new(&spec.headings, style, body.area.width, 0.0).compose(body, Vec::new(), behind));
+            return Ok(Page::new(&spec.headings, style, self.fonts, body.area.width, 0.0).compose(
+                body,
+                Vec::new(),
+                behind,
+            ));
         }
-        let page = Page::new(&spec.headings, style, area.width, drawn.margins[Side::Left]);
+        let page = Page::new(&spec.headings, style, self.fonts, area.width, drawn.margins[Side::Left]);
         let above = guide::legends(spec, &drawn.palette, style.font_size(), page.room(), self.limits)?;
         let plot = Node::new(Content::Viewport { area, children: std::mem::take(&mut drawn.contents) });
         let plot = plot.with([Property::Class("plot".into())]).with(page.base_style());
-        let (extent, overflows) = (enclosing(area, &plot), style.overflow.is_on());
+        let (extent, overflows) = (enclosing(area, &plot, self.fonts), style.overflow.is_on());
         let is_plain = above.is_empty() && page.is_blank_over(behind);
         if is_plain && parent.is_none() && extent == area && spec.dialect.legends.is_empty() {
             return Ok(Piece::new(plot.with(page.description()), area));
@@ -79,8 +88,13 @@ impl Composer<'_> {
         let pieces = concat.parts.iter().map(|part| self.piece(part, Some(concat))).collect::<Result<_>>()?;
         let body = in_line(concat.dim, pieces);
         let margin = concat.parts.iter().find_map(first_plot).map_or(0.0, |plot| self.plots[plot].margins[Side::Left]);
-        let page =
-            Page::new(&concat.options.headings, concat.options.style.or_default(), body.area.edge(Side::Right), margin);
+        let page = Page::new(
+            &concat.options.headings,
+            concat.options.style.or_default(),
+            self.fonts,
+            body.area.edge(Side::Right),
+            margin,
+        );
         Ok(match parent {
             Some(parent) if page.is_blank_over(background(Some(parent))) => {
                 Piece { node: Node::group([body.node]).with(page.base_style()).with(page.description()), ..body }
@@ -123,9 +137,19 @@ impl Composer<'_> {
             return Ok(Piece::new(Node::group([]), Rect::default()));
         };
         let node = Node::group([node]).with([Property::FontSize(font_size), Property::TextAnchor(Anchor::Start)]);
-        let area = enclosing(Rect::sized(size), &node);
+        let area = enclosing(Rect::sized(size), &node, &palette.fonts);
         Ok(Piece::new(node, area))
     }
+}
+
+/// What a screen reader calls a figure that has no title: "Map: raster, geo".
+fn default_name(document: &Document) -> String {
+    let mut marks = Vec::new();
+    for mark in document.plots.iter().flat_map(|plot| plot.marks.peek()).flatten() {
+        marks.extend(Some(mark.name).filter(|name| !marks.contains(name)));
+    }
+    let kind = if document.plots.iter().all(|plot| plot.projection.peek().is_some()) { "Map" } else { "Plot" };
+    if marks.is_empty() { kind.into() } else { format!("{kind}: {}", marks.join(", ")) }
 }
 
 /// The plot that titles and legends line up with.

@@ -1,21 +1,21 @@
 //! Takes each plot of a document through the pipeline, with one set of tables for all.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::concat::Composer;
-use super::tables::Tables;
+use super::tables::{Files, Tables};
 use super::{Arranged, arrange, map};
 use crate::diagnostic::{Diagnostic, Result, count};
 use crate::mark::{Context, ExportFormat};
 use crate::projection::Settings;
 use crate::scene::Node;
-use crate::source::Loader;
 use crate::spec::{Document, PlotSpec};
 
 pub(crate) struct Plotted {
     pub scene: Node,
     /// The data files that went into it.
     pub inputs: Vec<PathBuf>,
+    pub used_database: bool,
     /// Whether every mark and legend drew something, and so came to use its options.
     pub is_complete: bool,
 }
@@ -47,29 +47,37 @@ impl<'s> Sheet<'s> {
         result
     }
 
-    /// Draws a document whose files are relative to `base`.
-    pub fn draw(&'s self, base: &Path, loader: &dyn Loader, cx: &mut Context<'s>) -> Result<Plotted> {
-        let mut tables = Tables::new(base, loader, cx.formulas, cx.engine);
+    pub fn draw(&'s self, files: Files<'s>, cx: &mut Context<'s>) -> Result<Plotted> {
+        let mut tables = Tables::new(files, cx.formulas, cx.engine);
         let draw = |index| self.within(index, cx, |cx| super::draw(&mut tables, cx));
         let drawn = (0..self.document.plots.len()).map(draw).collect::<Result<Vec<_>>>()?;
         let (has_all_marks, warnings) = (drawn.iter().all(|plot| plot.is_complete), cx.warnings.len());
-        let scene =
-            Composer { document: self.document, plots: drawn, limits: cx.formulas.limits, warnings: &mut cx.warnings }
-                .figure()?;
+        let scene = Composer {
+            document: self.document,
+            plots: drawn,
+            fonts: cx.all_fonts,
+            limits: cx.formulas.limits,
+            warnings: &mut cx.warnings,
+        }
+        .figure()?;
         let is_complete = has_all_marks && cx.warnings.len() == warnings;
-        Ok(Plotted { scene, inputs: tables.into_paths(cx), is_complete })
+        Ok(Plotted {
+            scene,
+            used_database: tables.executor.has_connected(),
+            inputs: tables.into_paths(cx),
+            is_complete,
+        })
     }
 
     /// The file with the numbers behind a mark, and the data files that went into it. Marks count from 1 through all plots.
     pub fn export(
         &'s self,
-        base: &Path,
-        loader: &dyn Loader,
+        files: Files<'s>,
         mark: Option<usize>,
         wanted: (ExportFormat, Option<usize>),
         cx: &mut Context<'s>,
     ) -> Result<(Vec<u8>, Vec<PathBuf>)> {
-        let mut tables = Tables::new(base, loader, cx.formulas, cx.engine);
+        let mut tables = Tables::new(files, cx.formulas, cx.engine);
         let arrange = |index| self.within(index, cx, |cx| arrange(&mut tables, cx));
         let plots = (0..self.document.plots.len()).map(arrange).collect::<Result<Vec<_>>>()?;
         let (plot, index) = choose(&plots, mark, wanted.0)?;

@@ -23,11 +23,12 @@ use crate::shape::LabelBox;
 use crate::source::Region;
 use crate::spec::{FacetMode, MarkSpec, ScaleName};
 use axes::Axes;
-pub(crate) use document::Sheet;
+pub(crate) use document::{Plotted, Sheet};
 use facets::Facets;
 use layout::{Extents, Layout};
 use map::Map;
 use scales::{Extent, Request};
+pub(crate) use tables::Files;
 use tables::Tables;
 
 /// A plot area, before anything is put around it.
@@ -77,7 +78,7 @@ fn arrange<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Arranged<'s>
         return Err(columns.blame(error.with_hint("remove one of the two")));
     }
     let (facets, mut rows) = Facets::split(&extents.facet, &layers, limits)?;
-    let mut axes = Axes::new(plot, &extents, &layers, font_size, limits)?;
+    let mut axes = Axes::new(plot, &extents, &layers, (cx.fonts(), font_size), limits)?;
     let layout = axes.fit(plot, &extents, &facets)?;
     cx.warnings.extend(layout.check_aspect(plot, &extents));
     axes.supply_ticks(&mut layers, &mut rows, &layout, &facets, cx)?;

@@ -5,7 +5,7 @@ use crate::guide::Block;
 use crate::output;
 use crate::scene::{Anchor, Content, Dim, LineAnchor, Node, Paint, Point, Property, Rect, Side, Sides};
 use crate::spec::{Headings, PageStyle};
-use crate::text::{self, Font};
+use crate::text::{self, Font, Fonts};
 
 /// Sizes and gaps, in ems of the tick labels.
 const TITLE: f64 = 1.7;
@@ -44,15 +44,23 @@ pub(super) struct Page<'s> {
     headings: &'s Headings,
     style: &'s PageStyle,
     width: f64,
+    fonts: Fonts,
     font_size: f64,
     /// Where text and legends start, in line with the frame unless the margin is wide.
     indent: f64,
 }
 
 impl<'s> Page<'s> {
-    pub fn new(headings: &'s Headings, style: &'s PageStyle, width: f64, left_margin: f64) -> Self {
+    pub fn new(headings: &'s Headings, style: &'s PageStyle, fonts: &Fonts, width: f64, left_margin: f64) -> Self {
         let (indent, font_size) = (if left_margin > width / 5.0 { 0.0 } else { left_margin }, style.font_size());
-        Self { headings, style, width, font_size, indent: indent.max(GAP * font_size).round() }
+        Self {
+            headings,
+            style,
+            width,
+            fonts: style.fonts(fonts),
+            font_size,
+            indent: indent.max(GAP * font_size).round(),
+        }
     }
 
     /// The width that text and legends may take.
@@ -92,7 +100,7 @@ impl<'s> Page<'s> {
             stack.bottom += (gap / 2.0).round();
         }
         let mut node = Node::group(stack.children).with(self.base_style()).with(self.description());
-        let area = enclosing(Rect::between([extent.x, 0.0], [stack.right, stack.bottom]), &node);
+        let area = enclosing(Rect::between([extent.x, 0.0], [stack.right, stack.bottom]), &node, &self.fonts);
         if let (Some(paint), Content::Group(children)) = (self.background(behind), &mut node.content) {
             let sheet = Node::rect(Rect::sized(area.size())).with([Property::Fill(paint)]);
             children.insert(0, sheet.moved([area.x, area.y]));
@@ -101,10 +109,10 @@ impl<'s> Page<'s> {
     }
 
     pub fn base_style(&self) -> Vec<Property> {
-        let family = self.style.font_family.get().map_or(text::FAMILY, String::as_str);
+        let family = self.style.font_family.get().cloned().unwrap_or_else(|| self.fonts.css());
         let mut base = vec![
             Property::Fill(Paint::Current),
-            Property::FontFamily(family.into()),
+            Property::FontFamily(family),
             Property::FontSize(self.font_size),
             Property::TextAnchor(Anchor::Middle),
         ];
@@ -122,7 +130,7 @@ impl<'s> Page<'s> {
 
     fn paragraph(&self, words: &str, ems: f64, bold: bool) -> Block {
         let font = Font { bold, ..Font::sized(ems * self.font_size) };
-        let lines = text::wrap_to(words.trim(), self.room(), font);
+        let lines = text::wrap_to(words.trim(), self.room(), font, &self.fonts);
         let size = [0.0, (lines.len() as f64 * LINE_HEIGHT * font.size).round()];
         let emphasis = if bold { Property::FontWeight(700) } else { Property::FillOpacity(MUTED) };
         Block {
@@ -168,8 +176,8 @@ impl Stack {
 }
 
 /// Grows an area by whole pixels until no text of the node is cut off.
-pub(super) fn enclosing(area: Rect, node: &Node) -> Rect {
-    let Some(reach) = output::text_bounds(node).map(|bounds| bounds.overhang(area)) else { return area };
+pub(super) fn enclosing(area: Rect, node: &Node, fonts: &Fonts) -> Rect {
+    let Some(reach) = output::text_bounds(node, fonts).map(|bounds| bounds.overhang(area)) else { return area };
     let growth = Sides::from_fn(|side| if reach[side] > SLACK { (reach[side] + 2.0).ceil().min(1e5) } else { 0.0 });
     let [width, height] = Dim::BOTH.map(|dim| area.size()[dim] + growth.total(dim));
     Rect { x: area.x - growth[Side::Left], y: area.y - growth[Side::Top], width, height }

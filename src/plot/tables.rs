@@ -9,14 +9,21 @@ use crate::formula;
 use crate::geometry::Geometry;
 use crate::mark::Context;
 use crate::query::{Engine, Executor};
-use crate::source::{self, Loader, Mesh, ReadOptions, Region};
+use crate::source::{self, Access, Cache, Loader, Mesh, ReadOptions, Region};
 use crate::spec::{DataSpec, MarkKind, MarkSpec, Setting, SourceOptions, Switch};
 use crate::table::Table;
 
-pub(super) struct Tables<'a> {
+/// Where the data of a spec comes from.
+#[derive(Clone, Copy)]
+pub(crate) struct Files<'a> {
     /// The folder that paths are relative to.
-    base: &'a Path,
-    loader: &'a dyn Loader,
+    pub base: &'a Path,
+    pub loader: &'a dyn Loader,
+    pub cache: Option<&'a Cache>,
+}
+
+pub(super) struct Tables<'a> {
+    from: Files<'a>,
     files: Vec<(PathBuf, ReadOptions, Arc<Table>)>,
     named: Vec<(String, Arc<Table>)>,
     pub pictures: Pictures<'a>,
@@ -27,12 +34,12 @@ pub(super) struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(base: &'a Path, loader: &'a dyn Loader, formulas: formula::Context<'a>, engine: Engine) -> Self {
+    pub fn new(from: Files<'a>, formulas: formula::Context<'a>, engine: Engine) -> Self {
+        let Files { base, loader, cache } = from;
         let mut executor = Executor::new(loader, formulas, engine);
-        executor.cx.folder = base.to_owned();
+        (executor.cx.folder, executor.cx.cache) = (base.to_owned(), cache);
         Self {
-            base,
-            loader,
+            from,
             files: Vec::new(),
             named: Vec::new(),
             pictures: Pictures::new(base, loader),
@@ -120,7 +127,7 @@ impl<'a> Tables<'a> {
 
     /// An address is left whole, so that the reader can say why it is refused.
     pub(super) fn path(&self, path: &str) -> PathBuf {
-        if path.contains("://") { PathBuf::from(path) } else { self.base.join(path).components().collect() }
+        if path.contains("://") { PathBuf::from(path) } else { self.from.base.join(path).components().collect() }
     }
 
     fn file(&mut self, path: &str, options: ReadOptions, cx: &mut Context) -> Result<Arc<Table>> {
@@ -135,7 +142,8 @@ impl<'a> Tables<'a> {
         {
             return Ok(Arc::clone(table));
         }
-        let table = Arc::new(source::read(&path, &options, self.loader, cx.formulas.limits, &mut cx.warnings)?);
+        let access = Access { loader: self.from.loader, limits: cx.formulas.limits, cache: self.from.cache };
+        let table = access.read(&path, &options, &mut cx.warnings)?;
         self.files.push((path, options, Arc::clone(&table)));
         Ok(table)
     }

@@ -18,8 +18,8 @@ pub(crate) use plan::{Axis, CellValues, Database, Lattice, Origin, Plan, Reducti
 
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::formula;
-use crate::source::batches::{Access, Rows};
-use crate::source::{Loader, ReadOptions};
+use crate::source::batches::Rows;
+use crate::source::{Access, Cache, Loader, ReadOptions};
 use crate::table::Table;
 
 /// Where plans on files and inline data run.
@@ -36,6 +36,7 @@ pub enum Engine {
 /// What both executors work with, and what they leave behind.
 pub(crate) struct Context<'a> {
     pub loader: &'a dyn Loader,
+    pub cache: Option<&'a Cache>,
     pub formulas: formula::Context<'a>,
     /// The named sources, which SQL can use.
     pub catalog: Vec<Arc<Source>>,
@@ -50,7 +51,7 @@ pub(crate) struct Context<'a> {
 
 impl<'a> Context<'a> {
     fn access(&self) -> Access<'a> {
-        Access { loader: self.loader, limits: self.formulas.limits }
+        Access { loader: self.loader, limits: self.formulas.limits, cache: self.cache }
     }
 
     /// Opens the files of the source at `span`.
@@ -80,7 +81,7 @@ pub(crate) struct Executor<'a> {
 impl<'a> Executor<'a> {
     pub fn new(loader: &'a dyn Loader, formulas: formula::Context<'a>, engine: Engine) -> Self {
         let (catalog, folder, warnings, inputs, explanations) = Default::default();
-        let cx = Context { loader, formulas, catalog, folder, warnings, inputs, explanations };
+        let cx = Context { loader, cache: None, formulas, catalog, folder, warnings, inputs, explanations };
         Self { cx, engine, stream: stream::Executor::default(), sql: sql::Executor::default() }
     }
 
@@ -108,6 +109,10 @@ impl<'a> Executor<'a> {
                 Ok((self.stream.run(&rest, &mut self.cx)?, executor))
             }
         }
+    }
+
+    pub fn has_connected(&self) -> bool {
+        self.sql.has_connected()
     }
 
     /// The names of a source's columns.

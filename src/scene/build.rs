@@ -50,6 +50,18 @@ impl Node {
         Self::text(text.lines().map(str::to_owned).collect(), anchor, 1.0, at)
     }
 
+    pub fn children_mut(&mut self) -> Option<&mut Vec<Node>> {
+        match &mut self.content {
+            Content::Viewport { children, .. } | Content::Group(children) => Some(children),
+            _ => None,
+        }
+    }
+
+    /// Its name for screen readers.
+    pub fn name(&self) -> Option<&str> {
+        self.style.iter().find_map(|own| if let Property::AriaLabel(name) = own { Some(&**name) } else { None })
+    }
+
     #[must_use]
     pub fn with(mut self, style: impl IntoIterator<Item = Property>) -> Self {
         self.style.extend(style);

@@ -12,7 +12,7 @@ pub(crate) enum Picture {
 }
 
 /// A file in a format that holds only pixels.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct ImageFile {
     pub media_type: &'static str,
     pub size: [f64; 2],
@@ -20,7 +20,7 @@ pub(crate) struct ImageFile {
 }
 
 /// A picture that a browser will fetch, and whose shape only it will know.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Remote {
     pub area: Rect,
     pub fit: Fit,
@@ -29,7 +29,7 @@ pub(crate) struct Remote {
 }
 
 /// How a picture goes into an area of another shape. The fractions say where it sits in the difference.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fit {
     Stretch,
     /// All of it shows.

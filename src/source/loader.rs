@@ -1,8 +1,11 @@
 //! The one way in which data files are opened.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+
+use crate::diagnostic::Diagnostic;
 
 /// Opens the data files that a spec names. Implement it to serve data from memory, or to confine what specs can read.
 ///
@@ -34,6 +37,11 @@ pub trait Loader: Send + Sync {
         Vec::new()
     }
 
+    /// Whether a spec may connect to the database servers that it names. By default it may not.
+    fn allows_databases(&self) -> bool {
+        false
+    }
+
     /// Opens the file at `path`, to be read from its start.
     fn open(&self, path: &Path) -> io::Result<Box<dyn Input>>;
 
@@ -57,15 +65,58 @@ impl<T: Read + Seek + Send> Input for T {}
 /// assert!(FileLoader::default().open(&std::env::temp_dir()).is_err());
 /// ```
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct FileLoader;
+pub struct FileLoader {
+    /// Canonical.
+    root: Option<PathBuf>,
+    refuses_databases: bool,
+}
+
+impl FileLoader {
+    /// A loader for specs from strangers. No read leaves `root`, by a symbolic link or through SQL, and no database
+    /// server is connected to.
+    ///
+    /// # Errors
+    /// If there is no such folder.
+    pub fn within(root: impl AsRef<Path>) -> io::Result<Self> {
+        let root = root.as_ref().canonicalize()?;
+        fs::read_dir(&root)?;
+        Ok(Self { root: Some(root), refuses_databases: true })
+    }
+
+    /// Sets whether specs may connect to database servers, and read the environment for their addresses.
+    #[must_use]
+    pub fn databases(self, are_allowed: bool) -> Self {
+        Self { refuses_databases: !are_allowed, ..self }
+    }
+
+    /// The path to open. The answer is the same whether or not a file outside the root exists.
+    fn confine<'a>(&self, path: &'a Path) -> io::Result<Cow<'a, Path>> {
+        let Some(root) = &self.root else { return Ok(path.into()) };
+        let absolute = std::path::absolute(path)?;
+        let nearest = absolute.ancestors().find(|ancestor| ancestor.symlink_metadata().is_ok());
+        match nearest.and_then(|nearest| nearest.canonicalize().ok()).filter(|real| real.starts_with(root)) {
+            Some(real) if nearest == Some(&absolute) => Ok(real.into()),
+            Some(_) => Err(io::ErrorKind::NotFound.into()),
+            None => {
+                let error = Diagnostic::error(format!("`{}` is outside the folder that may be read", path.display()));
+                let error = error.with_hint("move the file into the folder that `--root` names");
+                Err(io::Error::new(io::ErrorKind::PermissionDenied, error))
+            }
+        }
+    }
+}
 
 impl Loader for FileLoader {
     fn readable_folders(&self) -> Vec<PathBuf> {
-        std::path::absolute("/").into_iter().collect()
+        self.root.clone().or_else(|| std::path::absolute("/").ok()).into_iter().collect()
+    }
+
+    fn allows_databases(&self) -> bool {
+        !self.refuses_databases
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn Input>> {
+        let path = &*self.confine(path)?;
         // Asked before opening, because opening a pipe waits for its writer.
         let kind = fs::metadata(path)?.file_type();
         if kind.is_dir() {
@@ -79,6 +130,6 @@ impl Loader for FileLoader {
 
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().into())).collect()
+        fs::read_dir(self.confine(folder)?)?.map(|entry| Ok(entry?.file_name().into())).collect()
     }
 }

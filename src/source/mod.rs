@@ -4,6 +4,7 @@ pub(crate) mod arrow;
 mod asc;
 pub(crate) mod batches;
 mod builtin;
+mod cache;
 mod cell;
 mod columnar;
 mod delimited;
@@ -27,6 +28,7 @@ mod tests;
 use std::path::Path;
 
 pub(crate) use builtin::builtin;
+pub(crate) use cache::{Access, Cache};
 pub(crate) use cell::date::iso as parse_date;
 pub(crate) use encoding::decode_text;
 pub(crate) use format::Format;

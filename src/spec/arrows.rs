@@ -1,7 +1,10 @@
 //! The options of the marks that point from one place to another: link, arrow and vector.
 
+use serde_json::Value as Json;
+
 use super::channel::ChannelSpec;
 use super::read::{Reader, Syntax, choose, keywords, options};
+use super::schema::{Definitions, any_of, words};
 use super::shapes::{Curves, FrameAnchor, Markers, Position};
 use super::tree::Node;
 use super::value::{Length, Number, Offset, Switch};
@@ -54,6 +57,10 @@ impl Syntax for Bend {
         "an angle from -90 to 90".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        all.of::<Number>()
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
         Number::read(node, reader).ok().filter(|angle| angle.abs() <= 90.0).ok_or_else(|| Self::mismatch(node))
     }
@@ -71,6 +78,10 @@ impl Syntax for Sweep {
 
     fn expected() -> String {
         "`1`, `0`, `-1`, `+x`, `-x`, `+y` or `-y`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Number>(), words(["+x", "-x", "+y", "-y"])])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use serde_json::{Value as Json, json};
+
 use super::expr::Expr;
-use super::read::{Reader, Syntax, keywords, options};
+use super::read::{Options, Reader, Syntax, keywords, options};
+use super::schema::{Definitions, any_of, first_of, of_type, property, with_key};
 use super::tree::{Kind, Node};
 use super::value::{Datum, Switch};
 use crate::diagnostic::{Diagnostic, Result, Span};
@@ -99,6 +102,18 @@ impl Syntax for ChannelSpec {
 
     fn expected() -> String {
         "a channel".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        all.define("Channel", |all| {
+            let plain = any_of([all.of::<Datum>(), of_type("array"), all.of::<crate::query::Expr>()]);
+            let own = [
+                property("value", "A column, a constant, a list or a transform.", plain.clone()),
+                property("expr", "A formula, in a subset of JavaScript.", json!({})),
+            ];
+            let labelled = all.mapping(own, &ChannelOptions::keys());
+            first_of(vec![(any_of(["value", "expr"].map(with_key)), labelled)], plain)
+        })
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

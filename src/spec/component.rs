@@ -1,10 +1,15 @@
 //! The parts of a page: plots, legends, spaces, and concatenations of them.
 
+use serde_json::{Value as Json, json};
+
 use super::css::CssLength;
+use super::document::DocumentOptions;
 use super::legend::LegendSpec;
+use super::mark::MarkSpec;
 use super::mosaic::{self, Attributes, Layers, Selections};
 use super::plot::{Dialect, Headings, PageStyle, PlotSpec};
-use super::read::{Options, Reader, Syntax, options};
+use super::read::{Key, Options, Reader, Syntax, options};
+use super::schema::{Definitions, any_of, first_of, list_of, of_type, property, with_key};
 use super::tree::{Entry, Kind, Node};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::Dim;
@@ -151,7 +156,7 @@ impl Components<'_, '_> {
         let entries = [&style.into_entries(), rest.without(&["style"]).entries().unwrap_or_default()].concat();
         let keys = PlotSpec::keys();
         let options = self.reader.options(&entries, &[]).map_err(|error| {
-            let is_of_plots = |key: &super::read::Key| error.message() == format!("unknown option `{}`", key.name);
+            let is_of_plots = |key: &Key| error.message() == format!("unknown option `{}`", key.name);
             match keys.iter().any(is_of_plots) {
                 true => error.with_hint("set it in each plot, or for all of them under the top-level `plotDefaults`"),
                 false => error,
@@ -179,4 +184,52 @@ fn without_inputs(mut parts: Vec<Option<Component>>) -> Vec<Component> {
         parts.reverse();
     }
     parts.into_iter().flatten().collect()
+}
+
+/// The schema of a whole spec.
+pub(super) fn document_schema(all: &mut Definitions) -> Json {
+    let attributes = mosaic::attribute_properties(all);
+    let defaults = all.mapping(attributes, &PlotSpec::keys());
+    let mut top = vec![
+        property("$schema", "Where this schema is, for editors.", of_type("string")),
+        property("params", "Values that `$name` stands for, and selections.", json!({"type": ["object", "null"]})),
+        property("plotDefaults", "Options for every plot, which its own override.", defaults),
+    ];
+    top.extend(DocumentOptions::keys().iter().map(|key| (key.name.clone(), all.option(key))));
+    component_schema(&top, all)
+}
+
+/// `top` holds the keys that it may have for being the whole spec.
+fn component_schema(top: &[(String, Json)], all: &mut Definitions) -> Json {
+    let part = all.define("Component", |all| component_schema(&[], all));
+    let mark = all.of::<MarkSpec>();
+    let cases = vec![
+        (with_key("mark"), mark.clone()),
+        (with_key("legend"), all.of::<LegendSpec>()),
+        (with_key("select"), mosaic::interactor_schema()),
+    ];
+    let layers = list_of(all.define("Layer", |_| first_of(cases, mark.clone())));
+    let attributes = mosaic::attribute_properties(all);
+    let mut with = |own: &[(String, Json)], keys: &[Key]| all.mapping([top, own].concat(), keys);
+
+    let parts = [("hconcat", "Parts side by side."), ("vconcat", "Parts under one another.")];
+    let mut concat = parts.map(|(key, doc)| property(key, doc, list_of(part.clone()))).to_vec();
+    concat.extend(attributes.iter().filter(|(key, _)| key == "style").cloned());
+    let spaces = ["hspace", "vspace"];
+    let space = spaces.map(|key| property(key, "The room between two parts.", json!({"type": ["number", "string"]})));
+    let lists = [
+        property("marks", "The layers, from the bottom up.", layers.clone()),
+        property("plot", "The layers, with Mosaic's defaults for the plot.", layers),
+    ];
+    let mut plot = with(&[&lists[..], &attributes].concat(), &PlotSpec::keys());
+    plot["anyOf"] = json!(["marks", "plot"].map(with_key));
+    let cases = vec![
+        (any_of(parts.map(|(key, _)| with_key(key))), with(&concat, &ConcatOptions::keys())),
+        (any_of(spaces.map(with_key)), with(&space, &[])),
+        (with_key("input"), mosaic::input_schema()),
+        // At the top level, a lone mark has the keys of the document among its own.
+        (with_key("mark"), if top.is_empty() { mark } else { json!({}) }),
+        (with_key("legend"), with(&attributes, &<(LegendSpec, PlotSpec)>::keys())),
+    ];
+    first_of(cases, plot)
 }

@@ -1,6 +1,9 @@
 //! Values borrowed from CSS. Each is checked, so that no style can bring in a script or an outside file.
 
+use serde_json::Value as Json;
+
 use super::read::{Reader, Syntax, keywords};
+use super::schema::{Definitions, any_of, of_type, text_like};
 use super::tree::{Kind, Node};
 use super::value::{Length, OneOrMore, Size};
 use crate::color::Color;
@@ -44,6 +47,10 @@ impl Syntax for FontSize {
         Size::expected()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Size>(), of_type("string")])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
         Size::read(&in_pixels(node), reader)
     }
@@ -57,6 +64,10 @@ impl Syntax for CssLength {
 
     fn expected() -> String {
         "a number of pixels, or a length such as `1em`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Length>(), of_type("string")])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
@@ -95,6 +106,10 @@ impl Syntax for FontWeight {
         "`normal`, `bold` or a number from 100 to 900".into()
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        any_of([of_type("number"), text_like(["normal", "bold"])])
+    }
+
     fn read(node: &Node, _: &mut Reader) -> Result<u16> {
         let weight = match &node.kind {
             Kind::Text(text) if &**text == "normal" => Some(400.0),
@@ -117,6 +132,10 @@ impl Syntax for FontFamily {
         "font names, between commas".into()
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        of_type("string")
+    }
+
     fn read(node: &Node, _: &mut Reader) -> Result<String> {
         let is_plain = |text: &&str| text.chars().all(|c| c.is_alphanumeric() || " ,'\"-_.".contains(c));
         let names = node.text().filter(is_plain).filter(|text| !text.trim().is_empty());
@@ -132,6 +151,10 @@ impl Syntax for Dashes {
 
     fn expected() -> String {
         "lengths in pixels, such as `[4, 2]` or `4 2`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<OneOrMore<Length>>(), of_type("string")])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Vec<f64>> {
@@ -150,6 +173,10 @@ impl Syntax for Filter {
 
     fn expected() -> String {
         "CSS filter functions, such as `blur(2px)`".into()
+    }
+
+    fn schema(_: &mut Definitions) -> Json {
+        of_type("string")
     }
 
     fn read(node: &Node, _: &mut Reader) -> Result<String> {

@@ -1,7 +1,10 @@
 //! The ways to say where a table comes from.
 
+use serde_json::{Value as Json, json};
+
 use super::query::{self, Derived, FromOptions};
 use super::read::{Reader, Syntax, keywords, options};
+use super::schema::{Definitions, any_of, first_of, of_type, with_key};
 use super::tree::{Kind, Node};
 use super::value::{Count, Datum, Named, OneOrMore, Switch, Whole};
 use crate::diagnostic::{Diagnostic, Result};
@@ -67,6 +70,13 @@ impl Syntax for DataSpec {
         "a name, a path, a list or a source".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        all.define("Data", |all| {
+let is_shape = json!({"type": "object", "required": ["type"], "not": with_key("file"), "properties": {"type": {"pattern": "^[A-Z]"}}});
+let cases = vec![(is_shape, json!({})), (with_key("from"), all.of::<FromOptions>()), (of_type("object"), all.of::<Derived>())];
+first_of(cases, json!({"type": ["string", "array"]})) })
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         match &node.kind {
             Kind::Text(text) if query::is_query(text) => Derived::read(node, reader).map(Box::new).map(Self::Derived),
@@ -112,6 +122,10 @@ impl Syntax for System {
         "an `EPSG:` code, a PROJ string or WKT".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        all.of::<String>()
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<String> {
         let text = String::read(node, reader)?;
         let text = if matches!(node.kind, Kind::Number(_)) { format!("EPSG:{text}") } else { text };
@@ -124,6 +138,10 @@ impl Syntax for Slice {
 
     fn expected() -> String {
         "an index, a date, a name or `{value: …}`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Datum>(), with_key("value")])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

@@ -1,6 +1,9 @@
 //! A formula in a spec, and the way from a character of the one to a character of the other.
 
+use serde_json::{Value as Json, json};
+
 use super::read::{Reader, Syntax};
+use super::schema::{Definitions, property};
 use super::tree::{Kind, Node};
 use super::value::Datum;
 use crate::diagnostic::{Diagnostic, Result, Span};
@@ -85,6 +88,19 @@ impl Syntax for Expr {
 
     fn expected() -> String {
         "a formula, `{expr: …}`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        all.define("Formula", |all| {
+            let formula = property(
+                "expr",
+                "A formula, in a subset of JavaScript.",
+                json!({"type": ["string", "number", "boolean"]}),
+            );
+            let mut schema = all.mapping([formula], &[]);
+            schema["required"] = json!(["expr"]);
+            schema
+        })
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

@@ -1,9 +1,12 @@
 //! The options of the marks that draw fields.
 
+use serde_json::Value as Json;
+
 use super::channel::ChannelSpec;
 use super::css::Pixelated;
 use super::interpolation::Interpolation;
 use super::read::{Reader, Syntax, choose, keywords, options};
+use super::schema::{Definitions, any_of, of_type, text_like};
 use super::shapes::Position;
 use super::tree::Node;
 use super::value::{Altitude, Count, Datum, Fraction, Length, Number, Positive, Size, Switch};
@@ -129,6 +132,10 @@ impl Syntax for Levels {
         "a count or a list".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Count>(), all.of::<Vec<Number>>()])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         match node.list() {
             Some(_) => Vec::<Number>::read(node, reader).map(Self::At),
@@ -149,6 +156,10 @@ impl Syntax for Thresholds {
 
     fn expected() -> String {
         "a count, a list, a period, `sturges`, `scott` or `freedman-diaconis`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Positive>(), of_type("array"), text_like(["sturges", "scott", "freedman-diaconis"])])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

@@ -1,8 +1,11 @@
 //! The options of the image mark.
 
+use serde_json::Value as Json;
+
 use super::channel::ChannelSpec;
 use super::css::Pixelated;
 use super::read::{Reader, Syntax, choose, keywords, options};
+use super::schema::{Definitions, text_like};
 use super::shapes::{FrameAnchor, Position};
 use super::tree::Node;
 use crate::diagnostic::Result;
@@ -39,6 +42,10 @@ impl Syntax for Fit {
 
     fn expected() -> String {
         "`none`, or an alignment such as `xMidYMin` with `meet` or `slice`".into()
+    }
+
+    fn schema(_: &mut Definitions) -> Json {
+        text_like(["none", "xMidYMid meet", "xMidYMid slice"])
     }
 
     fn read(node: &Node, _: &mut Reader) -> Result<Self> {

@@ -1,9 +1,12 @@
 //! The options of projections, clips and the marks for maps.
 
+use serde_json::Value as Json;
+
 use super::channel::ChannelSpec;
 use super::data::DataSpec;
 use super::plot::Insets;
 use super::read::{Reader, Syntax, options};
+use super::schema::{Definitions, any_of, of_type, words};
 use super::tree::{Kind, Node};
 use super::value::{NotNegative, Number, OneOrMore, Positive};
 use crate::diagnostic::{Diagnostic, Result};
@@ -56,6 +59,10 @@ impl Syntax for MapEdge {
         "`frame`, `false`, or an angle from the centre in degrees".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([of_type("boolean"), words(["frame"]), all.of::<Positive>()])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
         match node.kind {
             Kind::Bool(false) => Ok(projection::Clip::None),
@@ -82,6 +89,10 @@ impl Syntax for MapDomain {
 
     fn expected() -> String {
         "`auto`, `[west, south, east, north]`, GeoJSON or a source".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([words(["auto"]), all.of::<DataSpec>()])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
@@ -113,6 +124,10 @@ impl Syntax for ClipTo {
 
     fn expected() -> String {
         "`true`, `false`, `frame`, `sphere`, GeoJSON or a source".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([of_type("boolean"), words(["frame", "sphere"]), all.of::<DataSpec>()])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

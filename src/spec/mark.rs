@@ -1,5 +1,7 @@
 //! The mark tree, and the options that all marks share.
 
+use serde_json::{Value as Json, json};
+
 use super::arrows::{ArrowOptions, LinkOptions, VectorOptions};
 use super::axis::AxisOptions;
 use super::channel::ChannelSpec;
@@ -11,7 +13,8 @@ use super::map::{ClipTo, GeoOptions, GraticuleOptions};
 use super::order::{Select, Sort};
 use super::plot::Margins;
 use super::query::{self, MarkQuery, RegressionOptions};
-use super::read::{Reader, Syntax, keywords, options};
+use super::read::{Key, Options, Reader, Syntax, keywords, options};
+use super::schema::{Definitions, described, property, words};
 use super::shapes::{
     AreaOptions, CellOptions, DotOptions, FrameOptions, LineOptions, RectOptions, RuleXOptions, RuleYOptions,
     TextOptions, TickOptions, WaffleOptions,
@@ -40,6 +43,14 @@ macro_rules! marks {
         }
 
         const NAMES: &[&str] = &[$($name),+];
+
+        /// The options that a mark has of its own.
+        fn own_keys(name: &str) -> Vec<Key> {
+            match name {
+                $($name => <$options>::keys(),)+
+                _ => Vec::new(),
+            }
+        }
 
         fn read_kind(name: &str, entries: &[Entry], reader: &mut Reader) -> Result<(MarkKind, MarkOptions)> {
             match name {
@@ -110,7 +121,7 @@ marks! {
     "gridFy" => GridFy(AxisOptions),
 }
 
-fn names() -> impl Iterator<Item = &'static str> + Clone {
+pub(super) fn names() -> impl Iterator<Item = &'static str> + Clone {
     NAMES.iter().copied().chain(query::ONLY_REDUCING.into_iter().filter(|name| !NAMES.contains(name)))
 }
 
@@ -134,6 +145,31 @@ impl Syntax for MarkSpec {
 
     fn expected() -> String {
         "a mapping with the key `mark`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        all.define("Mark", |all| {
+            let case = |name: &str| {
+                let (drawn_by, mut keys) = query::forms(name);
+                keys.extend(
+                    drawn_by.iter().flat_map(|name| own_keys(name)).chain(own_keys(name)).chain(MarkOptions::keys()),
+                );
+                let mut others = vec![("mark".to_owned(), json!({}))];
+                others.extend(
+                    (drawn_by.len() > 1)
+                        .then(|| property("type", "The mark that draws the result.", words(drawn_by.iter().copied()))),
+                );
+                others.extend(super::mosaic::mark_properties());
+                let mut options = all.mapping(others, &keys);
+                for (key, schema) in query::properties(name, all) {
+                    options["properties"].as_object_mut().map(|properties| properties.entry(key).or_insert(schema));
+                }
+                json!({"if": {"required": ["mark"], "properties": {"mark": {"const": name}}}, "then": options})
+            };
+            let cases: Vec<Json> = names().map(case).collect();
+            let name = described("The kind of mark.", all.or_param(json!({"enum": names().collect::<Vec<_>>()})));
+            json!({"type": "object", "required": ["mark"], "properties": {"mark": name}, "allOf": cases})
+        })
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

@@ -23,8 +23,10 @@ mod read;
 #[cfg(test)]
 mod reference;
 mod scale;
+mod schema;
 mod setting;
 mod shapes;
+mod sniff;
 mod tilings;
 mod tree;
 mod value;
@@ -56,11 +58,13 @@ pub(crate) use query::{
     MarkQuery, Normalize, QueryColumn, Reducing, RegressionOptions, Uri,
 };
 pub(crate) use scale::{Arrow, AxisPlace, GridLines, GuideOptions, LabelAnchor, LegendKind, ScaleOptions, ScaleType};
+pub(crate) use schema::json_schema;
 pub(crate) use setting::{Ledger, Setting};
 pub(crate) use shapes::{
     AreaOptions, CellOptions, Corners, Curves, DotOptions, FrameOptions, LineOptions, Markers, Position, RectOptions,
     RuleOptions, RuleXOptions, RuleYOptions, StepOptions, TextOptions, TickOptions, WaffleOptions,
 };
+pub(crate) use sniff::is_meant_by;
 pub(crate) use tilings::{DelaunayOptions, HexgridOptions};
 pub(crate) use value::{Switch, date};
 

@@ -1,7 +1,10 @@
 //! The options that put rows in order, pick among them and stack them.
 
+use serde_json::{Value as Json, json};
+
 use super::channel::{ChannelSpec, ScaleName};
-use super::read::{Reader, Syntax, choose, keywords, options};
+use super::read::{Options, Reader, Syntax, choose, keywords, options};
+use super::schema::{Definitions, any_of, of_type, property, text_like};
 use super::tree::{Entry, Kind, Node};
 use super::value::{Number, Switch};
 use crate::diagnostic::{Result, Span};
@@ -48,6 +51,10 @@ impl Syntax for ChannelName {
         "the name of a channel".into()
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        of_type("string")
+    }
+
     fn read(node: &Node, _: &mut Reader) -> Result<Self> {
         let (name, is_negated) = unsigned(node.text().ok_or_else(|| Self::mismatch(node))?);
         Ok(Self { name: name.to_owned(), is_negated, span: node.span })
@@ -63,6 +70,17 @@ impl Syntax for Sort {
 
     fn expected() -> String {
         "a channel, `{channel, order}`, or scales with their [order](#domain-order)".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        let order = any_of([all.of::<DomainOrder>(), of_type("null")]);
+        let scales = ["x", "y", "fx", "fy", "color", "opacity", "r", "symbol", "length"]
+            .map(|name| property(name, "The order of this scale's categories.", order.clone()));
+        let rows = [
+            property("channel", "The channel to sort rows by.", of_type("string")),
+            property("expr", "A formula to sort rows by.", json!({})),
+        ];
+        any_of([all.mapping(scales.into_iter().chain(rows), &DomainOrder::keys()), all.of::<ChannelSpec>()])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
@@ -113,6 +131,10 @@ impl Syntax for Slice {
 
     fn expected() -> String {
         "a number, or a list of two".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Number>(), all.of::<Vec<Number>>()])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
@@ -178,6 +200,10 @@ impl Syntax for Reducer {
         format!("a percentile such as `p25`, {}", crate::diagnostic::alternatives(&Self::NAMED.map(|(name, _)| name)))
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        text_like(Self::NAMED.map(|(name, _)| name))
+    }
+
     fn read(node: &Node, _: &mut Reader) -> Result<Self> {
         let word = node.text().ok_or_else(|| Self::mismatch(node))?;
         match word.strip_prefix('p').filter(|digits| digits.len() == 2).and_then(|digits| digits.parse::<u8>().ok()) {
@@ -238,6 +264,10 @@ impl Syntax for StackOrder {
 
     fn expected() -> String {
         "`value`, `z`, `sum`, `appearance`, `inside-out`, a column, a formula or a list of series".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([text_like(["value", "z", "sum", "appearance", "inside-out"]), all.of::<ChannelSpec>()])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

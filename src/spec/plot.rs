@@ -14,6 +14,7 @@ use crate::color::Color;
 use crate::diagnostic::{Result, Span};
 use crate::scale::Ticks;
 use crate::scene::{Paint, Side};
+use crate::text::Fonts;
 
 options! {
     /// Marks that share scales.
@@ -81,10 +82,6 @@ impl PlotSpec {
         self.dialect.is_mosaic
     }
 
-    pub fn ink(&self) -> Option<Color> {
-        self.style.or_default().ink()
-    }
-
     pub fn scale(&self, name: ScaleName) -> &ScaleOptions {
         [&self.x, &self.y, &self.fx, &self.fy, &self.color, &self.opacity, &self.r, &self.symbol, &self.length]
             [name as usize]
@@ -133,11 +130,11 @@ options! {
 options! {
     /// The look of the whole figure.
     PageStyle {
-        /// The colour behind everything. By default none in SVG and white in PNG.
+        /// The colour behind everything. By default none in SVG and white in PNG, or the dark theme's.
         background: Paint,
-        /// The colour of text, axes and marks that have no other. By default the page's, or white on a dark background.
+        /// The colour of text, axes and marks that have no other. By default the page's, or black or white to suit the `background`.
         color: Paint,
-        /// The font of SVG text. PNG always uses the embedded Inter.
+        /// The fonts that an SVG asks for. Other formats can use only Inter and those given with `--font`.
         font_family: FontFamily,
         /// The size of tick labels, which other text follows. Default 10.
         font_size: FontSize,
@@ -150,16 +147,21 @@ options! {
 pub(crate) const FONT_SIZE: f64 = 10.0;
 
 impl PageStyle {
-    /// The colour of text, if the spec settles it: by its own, or by a dark background.
+    /// The colour of text, if the spec settles it: by its own, or by its background.
     pub fn ink(&self) -> Option<Color> {
-        let is_dark = |Color([red, green, blue, alpha]): Color| {
-            alpha > 127 && 2 * u32::from(red) + 7 * u32::from(green) + u32::from(blue) < 1100
-        };
         match (self.color.value(), self.background.value()) {
             (Some(Paint::Color(color)), _) => Some(color),
-            (_, Some(Paint::Color(background))) if is_dark(background) => Some(Color::WHITE),
+            (None, Some(Paint::Color(Color([red, green, blue, 128..=255])))) => {
+                let is_dark = 2 * u32::from(red) + 7 * u32::from(green) + u32::from(blue) < 1100;
+                Some(if is_dark { Color::WHITE } else { Color::BLACK })
+            }
             _ => None,
         }
+    }
+
+    /// The fonts, led by the one that it names.
+    pub fn fonts(&self, all: &Fonts) -> Fonts {
+        all.led_by(self.font_family.get().map_or("", String::as_str))
     }
 
     pub fn font_size(&self) -> f64 {

@@ -1,5 +1,6 @@
 //! Turns plain values into typed options. The macros here declare an option's name, type and documentation once.
 
+use super::schema::Definitions;
 use super::setting::{Ledger, Setting};
 use super::tree::{Entry, Kind, Node};
 use crate::diagnostic::{Diagnostic, Result};
@@ -21,6 +22,9 @@ pub(crate) trait Syntax {
     /// What may be written, as in "expected …".
     fn expected() -> String;
 
+    /// The same as a JSON Schema. It may allow more than can be read, but never less.
+    fn schema(definitions: &mut Definitions) -> serde_json::Value;
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value>;
 
     fn mismatch(node: &Node) -> Diagnostic {
@@ -40,6 +44,10 @@ pub(crate) trait Options: Default {
 /// An option's name and documentation.
 pub(crate) struct Key {
     pub name: String,
+    /// The name of the struct that declares the option.
+    pub set: &'static str,
+    pub doc: &'static str,
+    pub schema: fn(&mut Definitions) -> serde_json::Value,
     #[cfg(test)]
     pub about: super::reference::About,
 }
@@ -141,11 +149,12 @@ macro_rules! options {
                 const SET_DOC: &str = concat!($($doc),*);
                 let own = vec![$($crate::spec::read::Key {
                     name: $crate::spec::read::camel_case(stringify!($field)).collect(),
+                    set: stringify!($name),
+                    doc: concat!($($help),+),
+                    schema: <$syntax as $crate::spec::read::Syntax>::schema,
                     #[cfg(test)]
                     about: $crate::spec::reference::About {
-                        set: stringify!($name),
                         set_doc: SET_DOC,
-                        doc: concat!($($help),+),
                         expected: <$syntax as $crate::spec::read::Syntax>::expected(),
                     },
                 }),*];
@@ -173,6 +182,15 @@ macro_rules! options {
 
             fn expected() -> String {
                 concat!($("a `", stringify!($short), "` or ",)? "a mapping").replace("r#", "")
+            }
+
+            fn schema(definitions: &mut $crate::spec::schema::Definitions) -> serde_json::Value {
+                let schema = definitions.options::<Self>(stringify!($name));
+                $(let short: String = $crate::spec::read::camel_case(stringify!($short)).collect();
+                let keys = <Self as $crate::spec::read::Options>::keys();
+                let word = keys.iter().filter(|key| key.name == short).map(|key| (key.schema)(definitions));
+                let schema = $crate::spec::schema::any_of(word.chain([schema]));)?
+                schema
             }
 
             fn read(
@@ -215,6 +233,10 @@ macro_rules! keywords {
 
             fn expected() -> String {
                 $crate::diagnostic::alternatives(&$table.map(|(word, _)| word))
+            }
+
+            fn schema(_: &mut $crate::spec::schema::Definitions) -> serde_json::Value {
+                $crate::spec::schema::words($table.map(|(word, _)| word))
             }
 
             fn read(node: &$crate::spec::tree::Node, _: &mut $crate::spec::read::Reader) -> $crate::diagnostic::Result<$value> {

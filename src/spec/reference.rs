@@ -6,10 +6,7 @@ use super::read::{Key, Options};
 use super::{channel, component, data, document, field, interpolation, legend, map, mark, order, plot, scale, shapes};
 
 pub(crate) struct About {
-    /// The name of the struct that declares the option.
-    pub set: &'static str,
     pub set_doc: &'static str,
-    pub doc: &'static str,
     pub expected: String,
 }
 
@@ -85,20 +82,19 @@ fn markdown() -> Result<String, std::fmt::Error> {
     writeln!(page, "Every key of a spec. [Writing specs](specs.md) explains how they work together.\n")?;
     writeln!(page, "{}", sections.iter().map(|(title, _)| link(title)).collect::<Vec<_>>().join(" ·\n"))?;
     for (title, keys) in &sections {
-        let own = &keys[0].about;
-        let mut included: Vec<&str> = keys.iter().map(|key| key.about.set).filter(|&set| set != own.set).collect();
+        let own = &keys[0];
+        let mut included: Vec<&str> = keys.iter().map(|key| key.set).filter(|&set| set != own.set).collect();
         included.dedup();
-        let title_of =
-            |set: &&str| sections.iter().find(|(_, keys)| keys[0].about.set == *set).map(|found| link(found.0));
+        let title_of = |set: &&str| sections.iter().find(|(_, keys)| keys[0].set == *set).map(|found| link(found.0));
         let links: Vec<String> = included.iter().map(|set| title_of(set).expect("every set has a section")).collect();
         let also = if links.is_empty() { String::new() } else { format!(" Also takes: {}.", links.join(", ")) };
         writeln!(
             page,
             "\n## {title}\n\n{}{also}\n\n| Key | Value | Meaning |\n| --- | --- | --- |",
-            own.set_doc.trim()
+            own.about.set_doc.trim()
         )?;
-        for Key { name, about } in keys.iter().filter(|key| key.about.set == own.set) {
-            writeln!(page, "| `{name}` | {} | {} |", about.expected, about.doc.trim())?;
+        for Key { name, doc, about, .. } in keys.iter().filter(|key| key.set == own.set) {
+            writeln!(page, "| `{name}` | {} | {} |", about.expected, doc.trim())?;
         }
     }
     Ok(page)

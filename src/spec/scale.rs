@@ -1,9 +1,12 @@
 //! The options of scales, with their axes and legends.
 
+use serde_json::Value as Json;
+
 use super::css::{FontVariant, parse_paint};
 use super::expr::Expr;
 use super::plot::Insets;
 use super::read::{Reader, Syntax, keywords, options};
+use super::schema::{Definitions, any_of, of_type};
 use super::tree::Node;
 use super::value::{Count, Datum, Fraction, Length, NotNegative, Number, Offset, Positive, Size, Switch};
 use crate::color::{Scheme, Space};
@@ -178,6 +181,10 @@ impl Syntax for Ticks {
         "a count, a list of values or a period such as `3 months`".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<NotNegative>(), all.of::<Vec<Datum>>(), of_type("string")])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         match (node.text(), node.list()) {
             (Some(period), _) => Interval::parse(period).map(Self::Every),
@@ -197,6 +204,10 @@ impl Syntax for GridLines {
 
     fn expected() -> String {
         format!("a colour, {}", Ticks::expected())
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        all.of::<Ticks>()
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

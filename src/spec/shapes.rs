@@ -1,10 +1,13 @@
 //! The options of the marks that draw a shape for each row, and of the frame.
 
+use serde_json::Value as Json;
+
 use super::channel::ChannelSpec;
 use super::css::{FontFamily, FontStyle, FontVariant, FontWeight, TextAnchor};
 use super::order::{Reducer, StackOptions};
 use super::plot::Insets;
 use super::read::{Reader, Syntax, keywords, options};
+use super::schema::{Definitions, any_of, of_type, words};
 use super::setting::Setting;
 use super::tree::{Kind, Node};
 use super::value::{Count, Fraction, Length, Positive};
@@ -95,6 +98,10 @@ impl Syntax for MarkerName {
 
     fn expected() -> String {
         format!("`true`, `none`, {}", crate::diagnostic::alternatives(&MarkerKind::NAMES[..]))
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([of_type("boolean"), words(["none"]), all.of::<MarkerKind>()])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {

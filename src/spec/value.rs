@@ -2,8 +2,11 @@
 
 use std::marker::PhantomData;
 
+use serde_json::{Value as Json, json};
+
 use super::expr::Expr;
 use super::read::{Reader, Syntax};
+use super::schema::{Definitions, any_of, list_of, of_type, text_like, words};
 use super::setting::Setting;
 use super::tree::{Kind, Node};
 use crate::diagnostic::{Diagnostic, Result, alternatives};
@@ -14,7 +17,7 @@ const MOST_PIXELS: f64 = 1e7;
 
 /// Declares the syntax of the numbers that pass a test. Each may be written as a formula with no variables.
 macro_rules! numbers {
-    ($($name:ident: $value:ty, $expected:literal, $test:expr;)+) => {$(
+    ($($name:ident: $value:ty, $expected:literal, $test:expr, $schema:tt;)+) => {$(
         pub(crate) struct $name;
 
         impl Syntax for $name {
@@ -22,6 +25,10 @@ macro_rules! numbers {
 
             fn expected() -> String {
                 $expected.into()
+            }
+
+            fn schema(all: &mut Definitions) -> Json {
+                any_of([json!($schema), all.of::<Expr>()])
             }
 
             fn read(node: &Node, reader: &mut Reader) -> Result<$value> {
@@ -40,16 +47,16 @@ macro_rules! numbers {
 }
 
 numbers! {
-    Number: f64, "a number", f64::is_finite;
-    Positive: f64, "a number above 0", |number| number > 0.0 && number.is_finite();
-    NotNegative: f64, "a number from 0", |number| number >= 0.0 && number.is_finite();
-    Fraction: f64, "a number from 0 to 1", |number| (0.0..=1.0).contains(&number);
-    Altitude: f64, "an angle from 0 to 90", |number| (0.0..=90.0).contains(&number);
-    Offset: f64, "a number of pixels", |number| number.abs() <= MOST_PIXELS;
-    Length: f64, "a number of pixels from 0", |number| (0.0..=MOST_PIXELS).contains(&number);
-    Size: f64, "a number of pixels above 0", |number| number > 0.0 && number <= MOST_PIXELS;
-    Whole: usize, "a whole number from 0", |number| number >= 0.0 && number.fract() == 0.0;
-    Count: usize, "a whole number from 1", |number| number >= 1.0 && number.fract() == 0.0;
+    Number: f64, "a number", f64::is_finite, {"type": "number"};
+    Positive: f64, "a number above 0", |number| number > 0.0 && number.is_finite(), {"type": "number", "exclusiveMinimum": 0};
+    NotNegative: f64, "a number from 0", |number| number >= 0.0 && number.is_finite(), {"type": "number", "minimum": 0};
+    Fraction: f64, "a number from 0 to 1", |number| (0.0..=1.0).contains(&number), {"type": "number", "minimum": 0, "maximum": 1};
+    Altitude: f64, "an angle from 0 to 90", |number| (0.0..=90.0).contains(&number), {"type": "number", "minimum": 0, "maximum": 90};
+    Offset: f64, "a number of pixels", |number| number.abs() <= MOST_PIXELS, {"type": "number"};
+    Length: f64, "a number of pixels from 0", |number| (0.0..=MOST_PIXELS).contains(&number), {"type": "number", "minimum": 0};
+    Size: f64, "a number of pixels above 0", |number| number > 0.0 && number <= MOST_PIXELS, {"type": "number", "exclusiveMinimum": 0};
+    Whole: usize, "a whole number from 0", |number| number >= 0.0 && number.fract() == 0.0, {"type": "integer", "minimum": 0};
+    Count: usize, "a whole number from 1", |number| number >= 1.0 && number.fract() == 0.0, {"type": "integer", "minimum": 1};
 }
 
 /// A plain value or the result of a formula; `None` for any other list or mapping.
@@ -76,6 +83,10 @@ impl Syntax for Datum {
         "a value".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([json!({"type": ["null", "boolean", "number", "string"]}), all.of::<Expr>()])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Value> {
         let value = scalar(node, reader)?.ok_or_else(|| Self::mismatch(node))?;
         Ok(node.text().and_then(date).map_or(value, Value::Date))
@@ -94,6 +105,10 @@ impl Syntax for bool {
         "`true` or `false`".into()
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        of_type("boolean")
+    }
+
     fn read(node: &Node, _: &mut Reader) -> Result<Self> {
         match node.kind {
             Kind::Bool(flag) => Ok(flag),
@@ -107,6 +122,10 @@ impl Syntax for String {
 
     fn expected() -> String {
         "text".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([json!({"type": ["string", "number"]}), all.of::<Expr>()])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
@@ -129,6 +148,10 @@ impl Syntax for Node {
         "anything".into()
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        json!({})
+    }
+
     fn read(node: &Node, _: &mut Reader) -> Result<Self> {
         Ok(node.clone())
     }
@@ -144,6 +167,10 @@ impl Syntax for Mapping {
         "a mapping".into()
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        of_type("object")
+    }
+
     fn read(node: &Node, _: &mut Reader) -> Result<Node> {
         node.entries().map(|_| node.clone()).ok_or_else(|| Self::mismatch(node))
     }
@@ -154,6 +181,11 @@ impl<S: Syntax> Syntax for Vec<S> {
 
     fn expected() -> String {
         "a list".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        let item = all.of::<S>();
+        list_of(all.or_param(item))
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
@@ -172,6 +204,10 @@ impl<S: Syntax> Syntax for OneOrMore<S> {
         format!("{}, or a list", S::expected())
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<S>(), all.of::<Vec<S>>()])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
         if node.list().is_some() { Vec::<S>::read(node, reader) } else { Ok(vec![S::read(node, reader)?]) }
     }
@@ -185,6 +221,11 @@ impl<S: Syntax> Syntax for Named<S> {
 
     fn expected() -> String {
         "a mapping of names".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        let value = all.of::<S>();
+        json!({"type": "object", "additionalProperties": all.or_param(value)})
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
@@ -209,6 +250,10 @@ impl<S: Syntax> Syntax for Switch<S> {
         format!("`true`, `false`, {}", S::expected())
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([of_type("boolean"), all.of::<S>()])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self::Value> {
         match node.kind {
             Kind::Bool(true) => Ok(Switch::On),
@@ -220,12 +265,16 @@ impl<S: Syntax> Syntax for Switch<S> {
 
 /// Declares the syntax of types that parse themselves from text.
 macro_rules! parsed {
-    ($($value:ty: $expected:expr, $parse:expr;)+) => {$(
+    ($($value:ty: $expected:expr, $parse:expr, $schema:expr;)+) => {$(
         impl Syntax for $value {
             type Value = Self;
 
             fn expected() -> String {
                 $expected.into()
+            }
+
+            fn schema(_: &mut Definitions) -> Json {
+                $schema
             }
 
             fn read(node: &Node, _: &mut Reader) -> Result<Self> {
@@ -236,14 +285,14 @@ macro_rules! parsed {
 }
 
 parsed! {
-    crate::color::Scheme: "the name of a colour scheme", scheme;
-    crate::projection::Kind: format!("an `EPSG:` code, a PROJ string, {}", alternatives(&Self::NAMES[..])), Self::parse;
-    crate::scene::Paint: "a colour", super::css::paint;
-    crate::shape::Curve: alternatives(&Self::NAMES), Self::parse;
-    crate::shape::MarkerKind: "the name of a marker", Self::parse;
-    crate::source::ColumnType: "the name of a type", Self::parse;
-    crate::source::Format: "the name of a file format", Self::parse;
-    crate::text::Overflow: "`clip` or `ellipsis`, alone or with `-start`, `-middle` or `-end`", Self::parse;
+    crate::color::Scheme: "the name of a colour scheme", scheme, words(Self::names());
+    crate::projection::Kind: format!("an `EPSG:` code, a PROJ string, {}", alternatives(&Self::NAMES[..])), Self::parse, text_like(Self::NAMES);
+    crate::scene::Paint: "a colour", super::css::paint, of_type("string");
+    crate::shape::Curve: alternatives(&Self::NAMES), Self::parse, words(Self::NAMES);
+    crate::shape::MarkerKind: "the name of a marker", Self::parse, words(Self::NAMES);
+    crate::source::ColumnType: "the name of a type", Self::parse, text_like(["number", "date", "text", "boolean"]);
+    crate::source::Format: "the name of a file format", Self::parse, words(Self::names());
+    crate::text::Overflow: "`clip` or `ellipsis`, alone or with `-start`, `-middle` or `-end`", Self::parse, text_like(["clip", "ellipsis"]);
 }
 
 fn scheme(name: &str) -> Result<crate::color::Scheme> {
@@ -257,6 +306,10 @@ impl Syntax for crate::ticks::Interval {
 
     fn expected() -> String {
         "a step such as `10` or `3 months`".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Positive>(), text_like(["day", "week", "month", "year"])])
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

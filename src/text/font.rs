@@ -7,13 +7,10 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::metrics::GlyphMetrics;
 use skrifa::{FontRef, MetadataProvider};
 
-/// The `font-family` of a figure: the font that it was measured with, then what a reader is likely to have.
-pub(crate) const FAMILY: &str = "Inter, system-ui, sans-serif";
-
 /// A font collection, in the order of [`Font::face`].
-pub(crate) static COLLECTION: &[u8] = include_bytes!("../../assets/fonts/Inter.ttc");
+pub(super) static COLLECTION: &[u8] = include_bytes!("../../assets/fonts/Inter.ttc");
 
-/// A size and a style of the embedded font.
+/// A size and a style of text.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Font {
     /// The em, in pixels.
@@ -33,20 +30,30 @@ impl Font {
         Self { size, bold: false, italic: false, tabular: false }
     }
 
+    /// As CSS counts it.
+    pub(super) fn weight(self) -> f32 {
+        if self.bold { 700.0 } else { 400.0 }
+    }
+
     /// The index of this style in [`COLLECTION`].
-    pub fn face(self) -> u32 {
+    pub(super) fn face(self) -> u32 {
         u32::from(self.bold) + 2 * u32::from(self.italic) + 4 * u32::from(self.tabular)
     }
 }
 
 /// The width of one line in pixels. Kerning is left out; it mostly narrows text, and by little.
-pub(crate) fn width(line: &str, font: Font) -> f64 {
+pub(super) fn width(line: &str, font: Font) -> f64 {
     let face = Face::of(font);
     line.chars().map(|c| face.advance(c).unwrap_or_else(|| guessed_advance(c))).sum::<f64>() * font.size
 }
 
+/// The advance of a character in ems, if it has a glyph.
+pub(super) fn advance(c: char, font: Font) -> Option<f64> {
+    Face::of(font).advance(c)
+}
+
 /// Whether the embedded font would show an empty box for `c`. All its faces have the same characters.
-pub(crate) fn lacks_glyph(c: char) -> bool {
+pub(super) fn lacks_glyph(c: char) -> bool {
     !is_invisible(c) && Face::of(Font::sized(1.0)).advance(c).is_none()
 }
 
@@ -78,7 +85,7 @@ impl Face {
 }
 
 /// The ems that a reader's own fonts are likely to give a character.
-fn guessed_advance(c: char) -> f64 {
+pub(super) fn guessed_advance(c: char) -> f64 {
     match u32::from(c) {
         _ if is_invisible(c) => 0.0,
         // Combining marks.

@@ -1,7 +1,10 @@
-//! The embedded font, and measuring text with it.
+//! The embedded font and the user's own, and measuring text with them.
 
+mod face;
 mod font;
+mod fonts;
 mod wrap;
 
-pub(crate) use font::{COLLECTION, FAMILY, Font, lacks_glyph, width};
+pub(crate) use font::Font;
+pub(crate) use fonts::{FaceId, Fonts};
 pub(crate) use wrap::{Overflow, shorten, wrap, wrap_to};

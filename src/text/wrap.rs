@@ -2,7 +2,8 @@
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::{Font, lacks_glyph, width};
+use super::font::{lacks_glyph, width};
+use super::{Font, Fonts};
 use crate::diagnostic::{Diagnostic, Result};
 
 const SOFT_HYPHEN: char = '\u{AD}';
@@ -55,8 +56,8 @@ pub(crate) fn wrap(text: &str, line_width_ems: f64, monospace: bool) -> Vec<Stri
 }
 
 /// The lines of a title or a caption, broken where Unicode allows and inside words that are wider than a line.
-pub(crate) fn wrap_to(text: &str, width_px: f64, font: Font) -> Vec<String> {
-    let measure = |part: &str| width(part, font);
+pub(crate) fn wrap_to(text: &str, width_px: f64, font: Font, fonts: &Fonts) -> Vec<String> {
+    let measure = |part: &str| fonts.width(part, font);
     let too_wide = |word: &str| measure(&word.replace(SOFT_HYPHEN, "-")) > width_px + SLACK;
     let lines = |paragraph| fill(prose_words(paragraph, too_wide), width_px, measure("-"), measure);
     paragraphs(text).flat_map(lines).map(|line| line.replace(SOFT_HYPHEN, "")).collect()
@@ -204,6 +205,10 @@ mod tests {
         assert_eq!(shorten(&family.repeat(3), 3.0, false, Overflow::ClipEnd), family.repeat(2));
         assert_eq!(shorten(&"e\u{301}".repeat(5), 1.5, true, Overflow::ClipStart), "e\u{301}".repeat(2));
         assert_eq!(shorten("東京都の気温", 3.0, false, Overflow::ClipEnd), "東京都");
+    }
+
+    fn wrap_to(text: &str, width: f64, font: Font) -> Vec<String> {
+        super::wrap_to(text, width, font, &Fonts::default())
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The command line.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use crate::support::{Picture, files};
@@ -15,25 +15,52 @@ pub fn isopleth(folder: &Path) -> Command {
 }
 
 /// A folder of files to run commands in.
-struct Folder(tempfile::TempDir);
+pub struct Folder(tempfile::TempDir);
 
 impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-        Self(folder)
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    /// The paths of all files under a folder in it, sorted.
+    pub fn list(&self, name: &str) -> Vec<String> {
+        let mut found = Vec::new();
+        for entry in std::fs::read_dir(self.path(name)).into_iter().flatten().map(Result::unwrap) {
+            let own = entry.file_name().into_string().unwrap();
+            match entry.path().is_dir() {
+                true => found.extend(self.list(&format!("{name}/{own}")).iter().map(|inner| format!("{own}/{inner}"))),
+                false => found.push(own),
+            }
+        }
+        found.sort();
+        found
     }
 
     /// Checks the exit status, and returns what went to standard error.
     #[track_caller]
-    fn run(&self, arguments: &str, status: i32) -> String {
+    pub fn run(&self, arguments: &str, status: i32) -> String {
         let Output { status: found, stderr, .. } = isopleth(self.0.path()).args(arguments.split(' ')).output().unwrap();
         let stderr = String::from_utf8(stderr).unwrap();
         assert_eq!(found.code(), Some(status), "{stderr}");
         stderr
     }
 
-    fn read(&self, name: &str) -> Vec<u8> {
+    pub fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.0.path().join(name)).unwrap()
     }
 
@@ -108,7 +135,7 @@ fn check_reports_every_spec_and_writes_nothing() {
 fn threads_locale_and_time_zone_do_not_change_the_bytes() {
     for (index, spec) in files("specs", &["yaml", "json"]).iter().enumerate() {
         let render = |(threads, locale, zone): (&str, &str, &str)| {
-            let format = if index % 4 == 0 { "png" } else { "svg" };
+            let format = ["png", "svg", "pdf", "svg"][index % 4];
             let mut command = isopleth(Path::new("."));
             command.arg("render").arg(spec).args(["-o", "-", "--format", format]);
             command.envs([("RAYON_NUM_THREADS", threads), ("LC_ALL", locale), ("TZ", zone)]).output().unwrap().stdout

@@ -1,19 +1,23 @@
 //! Tests of whole figures, through the public API and the command line.
 
 mod arrows;
+mod authoring;
 mod axis_marks;
 mod bars;
+mod build;
 mod cli;
 mod contours;
 mod documents;
 mod errors;
 mod export;
 mod fields;
+mod gallery;
 mod guides;
 mod hard_inputs;
 mod images;
 mod interpolators;
 mod library;
+mod looks;
 mod manual;
 mod map_files;
 mod maps;

@@ -7,7 +7,7 @@ use crate::geometry::Geometry;
 use crate::mark::Canvas;
 use crate::projection::GraticuleLine;
 use crate::scene::{Anchor, Dim, LineAnchor, Node, Paint, Point, Property, Rect, Side, Sides};
-use crate::text::{self, Font};
+use crate::text::{Font, Fonts};
 use crate::{format, output};
 
 /// The pixels from the edge of the map to a label.
@@ -16,6 +16,7 @@ const GAP: f64 = 5.0;
 pub(super) struct Labeller<'a> {
     pub canvas: &'a Canvas<'a>,
     pub font_size: f64,
+    pub fonts: &'a Fonts,
     pub paper: Color,
 }
 
@@ -29,8 +30,8 @@ impl Labeller<'_> {
         });
         let mut taken: Vec<Rect> = Vec::new();
         let mut has_room = |label: &Node| {
-            let bounds =
-                output::text_bounds(&label.clone().with([Property::FontSize(self.font_size)])).unwrap_or_default();
+            let bounds = output::text_bounds(&label.clone().with([Property::FontSize(self.font_size)]), self.fonts)
+                .unwrap_or_default();
             let padded = bounds.inset(Sides::from_fn(|side| if side.along() == Dim::Y { -GAP } else { -1.0 }));
             let is_free = !taken.iter().any(|other| other.meets(padded));
             taken.extend(is_free.then_some(bounds));
@@ -72,7 +73,7 @@ impl Labeller<'_> {
         let on_rim = ends.into_iter().filter_map(|end| Some((end, self.outward(end)?)));
         let (end, outward) = on_rim.max_by(|a, b| outermost(&a.0).total_cmp(&outermost(&b.0)))?;
         let name = name(degrees, side);
-        let half = [text::width(&name, Font::sized(self.font_size)) / 2.0, 0.4 * self.font_size];
+        let half = [self.fonts.width(&name, Font::sized(self.font_size)) / 2.0, 0.4 * self.font_size];
         // The box leans away from the rim, as text does that is anchored by its start or end.
         let lean = outward.map(|part| (3.0 * part).clamp(-1.0, 1.0));
         let middle = Dim::BOTH.map(|dim| end[dim] + GAP * outward[dim] + half[dim] * lean[dim]);
@@ -116,7 +117,7 @@ impl Labeller<'_> {
             Side::Left => pixels.positions().min_by(|a, b| aside(a).total_cmp(&aside(b)))?,
             _ => self.canvas.projection?.point([degrees, 0.0])?,
         };
-        let half = text::width(&name(degrees, side), Font::sized(self.font_size)) / 2.0 + 2.0;
+        let half = self.fonts.width(&name(degrees, side), Font::sized(self.font_size)) / 2.0 + 2.0;
         let fits = [-half, half].into_iter().all(|reach| self.canvas.invert([at[0] + reach, at[1]]).is_some());
         let halo = [
             Property::Stroke(Paint::Color(self.paper)),

@@ -77,7 +77,12 @@ impl Painter for Graticule<'_> {
             path.points.extend(part.points);
         }
         let drawn = (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(view.style(row)));
-        let labeller = Labeller { canvas: &view.canvas, font_size: self.font_size, paper: view.palette.paper };
+        let labeller = Labeller {
+            canvas: &view.canvas,
+            font_size: self.font_size,
+            fonts: &view.palette.fonts,
+            paper: view.palette.paper,
+        };
         let labels = (drawn.is_some() && self.options.labels.is_on()).then(|| labeller.labels(&lines));
         Ok(drawn.into_iter().chain(labels).collect())
     }

@@ -11,7 +11,7 @@ use crate::scene::{Anchor, LineAnchor, Node, Paint, Property};
 use crate::shape::{LabelBox, LabelRequest, LabelRoom, place_labels};
 use crate::spec::{LabelOptions, Setting, Switch};
 use crate::table::{Column, Value};
-use crate::text::{self, Font};
+use crate::text::{Font, Fonts};
 
 /// In ems.
 const SPACING: f64 = 30.0;
@@ -20,6 +20,7 @@ const DIGIT_HEIGHT: f64 = 0.73;
 pub(in crate::mark) struct Labelling {
     /// For each level, unless it goes without.
     texts: Vec<Option<String>>,
+    fonts: Fonts,
     font_size: f64,
     spacing: f64,
 }
@@ -44,6 +45,7 @@ impl Labelling {
         let font_size = options.font_size.unwrap_or(cx.font_size());
         Ok(Some(Self {
             texts: texts.into_iter().zip(are_chosen).map(|(text, is_chosen)| is_chosen.then_some(text)).collect(),
+            fonts: cx.fonts(),
             font_size,
             spacing: options.spacing.unwrap_or(SPACING * font_size),
         }))
@@ -85,7 +87,7 @@ impl Regions {
         let font = Font::sized(labelling.font_size);
         let request = |&row: &usize| LabelRequest {
             lines: &self.rows[row].lines,
-            size: labelling.text(row).map(|text| [text::width(text, font), DIGIT_HEIGHT * font.size]),
+            size: labelling.text(row).map(|text| [labelling.fonts.width(text, font), DIGIT_HEIGHT * font.size]),
         };
         let requests: Vec<LabelRequest> = rows.iter().map(request).collect();
         let placed = place_labels(&requests, &LabelRoom { spacing: labelling.spacing, ..room });

@@ -14,10 +14,13 @@ use super::bitmap;
 use super::placement::Placement;
 use crate::scene::{Bitmap, Content, Node, Property, Rect, Text};
 use definitions::{Definitions, Ids};
+use path::Vertices;
 use xml::Xml;
 
 /// Editors and older converters know `href` only in this namespace. Declaring it in place keeps plots self-contained.
 const XLINK: &str = " xmlns:xlink=\"http://www.w3.org/1999/xlink\"";
+
+const SHRINKS_TO_FIT: [(&str, &str); 2] = [("max-width", "100%"), ("height", "auto")];
 
 /// The document for `root`, which is a viewport. Its area is the part of the plane that the figure shows.
 ///
@@ -39,15 +42,19 @@ struct Writer {
     /// Those of the innermost open viewport.
     definitions: Definitions,
     ids: Ids,
+    follows_scheme: bool,
 }
 
 impl Writer {
     fn root(&mut self, area: Rect, children: &[Node], style: &[Property]) {
         self.xml.raw("<svg xmlns=\"http://www.w3.org/2000/svg\"");
         self.size(area);
-        self.open(style);
+        self.open_with(style, &SHRINKS_TO_FIT);
         if let Some(placement) = Placement::of(style) {
             self.linked(style, |writer| writer.placed(&placement, |writer| writer.children(children)));
+        }
+        if self.follows_scheme {
+            style::write_scheme_rules(&mut self.xml, style);
         }
         self.close_viewport(Definitions::default());
     }
@@ -72,12 +79,13 @@ impl Writer {
                 self.xml.raw("</g>\n");
             }
             Content::Path(outline) => self.shape("path", style, placement, |xml| {
-                path::write(xml.key("d"), outline);
+                let is_marked = style.iter().any(|property| matches!(property, Property::MarkerMid(_)));
+                path::write(xml.key("d"), outline, if is_marked { Vertices::All } else { Vertices::Corners });
                 xml.raw("\"");
             }),
             Content::Rect { area, radii } => self.shape("rect", style, placement, |xml| write_rect(xml, *area, *radii)),
             Content::Circle { center: [x, y], radius } => self.shape("circle", style, placement, |xml| {
-                xml.numeric("cx", *x, 3).numeric("cy", *y, 3).numeric("r", *radius, 3);
+                xml.numeric("cx", *x, 2).numeric("cy", *y, 2).numeric("r", *radius, 3);
             }),
             Content::Image { area, bitmap } => self.shape("image", style, placement, |xml| {
                 write_area(xml, *area);
@@ -126,7 +134,7 @@ impl Writer {
         let lines: Vec<Cow<str>> = text.lines.iter().map(|line| printable(line)).collect();
         let spaced = lines.iter().any(|line| line.starts_with(' ') || line.ends_with(' ') || line.contains("  "));
         let xml = &mut self.xml;
-        style::write_with(xml, style, spaced.then_some(("white-space", "pre")));
+        style::write_with(xml, style, spaced.then_some(("white-space", "pre")).as_slice());
         if spaced {
             xml.attribute("xml:space", "preserve");
         }
@@ -149,7 +157,7 @@ impl Writer {
     fn start(&mut self, name: &str, placement: &Placement) {
         self.xml.raw("<").raw(name);
         if placement.moves() {
-            self.xml.key("transform").raw("translate(").numbers(&placement.offset, 3).raw(")");
+            self.xml.key("transform").raw("translate(").numbers(&placement.offset, 2).raw(")");
             if placement.degrees != 0.0 {
                 self.xml.raw(" rotate(").number(placement.degrees, 3).raw(")");
             }
@@ -165,8 +173,12 @@ impl Writer {
 
     /// Ends the start tag of a container.
     fn open(&mut self, style: &[Property]) {
+        self.open_with(style, &[]);
+    }
+
+    fn open_with(&mut self, style: &[Property], css: &[(&str, &str)]) {
         self.references(style);
-        style::write(&mut self.xml, style);
+        style::write_with(&mut self.xml, style, css);
         self.xml.raw(">\n");
         if let Some(title) = title(style) {
             self.xml.raw("<title>").text(title).raw("</title>\n");
@@ -176,6 +188,7 @@ impl Writer {
     fn references(&mut self, style: &[Property]) {
         for property in style::effective(style) {
             match property {
+                Property::Scheme(_) => self.follows_scheme = true,
                 Property::Pattern(tile) => self.pattern(tile),
                 Property::MarkerStart(marker) => self.marker("marker-start", marker),
                 Property::MarkerMid(marker) => self.marker("marker-mid", marker),

@@ -1,30 +1,44 @@
-//! Path data, to a thousandth of a pixel.
+//! Short path data that stays within a twentieth of a pixel of the truth.
 //!
-//! Points are rounded to whole thousandths before their differences are taken, so relative steps add up exactly.
+//! Each step is taken from where the rounded steps before it have led, so errors do not add up.
 
 use super::xml::{LARGEST, Xml};
 use crate::parallel;
 use crate::scene::{Path, Point, Verb};
 
-/// A point in thousandths of a pixel.
+/// A point in hundredths of a pixel.
 type Place = [i64; 2];
 
 /// Browsers add up steps in single precision. An absolute point this often keeps their error out of sight.
 const STEPS_BETWEEN_ANCHORS: u32 = 1024;
 
 /// A step longer than this would cost a browser the decimals of all that follow, so it is written as a point.
-const LONGEST_STEP: i64 = 10_000_000;
+const LONGEST_STEP: i64 = 1_000_000;
+
+/// A vertex is left out if that moves the line by no more than this many hundredths.
+const STRAIGHT_ENOUGH: f32 = 2.0;
+
+/// A step loses its last digit if that moves its end by no more than this many hundredths.
+const NEAR_ENOUGH: i64 = 2;
 
 const VERBS_PER_PIECE: usize = 1 << 15;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Vertices {
+    /// Each may have a marker.
+    All,
+    /// Those where the line turns.
+    Corners,
+}
+
 /// Adds the value of a `d` attribute. Points that are not finite leave a gap.
-pub(super) fn write(xml: &mut Xml, path: &Path) {
+pub(super) fn write(xml: &mut Xml, path: &Path, vertices: Vertices) {
     if path.verbs.len() <= VERBS_PER_PIECE {
-        return write_piece(xml, &path.verbs, &path.points);
+        return write_piece(xml, &path.verbs, &path.points, vertices);
     }
     let pieces = parallel::map(pieces(path), path.points.len() * 10, |(verbs, points)| {
         let mut piece = Xml { bytes: Vec::with_capacity(points.len() * 10) };
-        write_piece(&mut piece, verbs, points);
+        write_piece(&mut piece, verbs, points, vertices);
         piece.bytes
     });
     xml.bytes.reserve(pieces.iter().map(Vec::len).sum());
@@ -67,9 +81,25 @@ fn point_count(verb: Verb) -> usize {
     }
 }
 
-fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point]) {
-    let mut pen = Pen { xml, at: None, start: [0, 0], command: b'z', steps: 0 };
+fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point], vertices: Vertices) {
+    let mut pen = Pen { xml, at: None, start: [0, 0], command: b'z', steps: 0, has_point: false };
+    // The end of a straight run that has not been written, and how far the run strays at most.
+    let mut run: Option<(Place, f32)> = None;
     for segment in segments(verbs, points) {
+        if let (Verb::Line, &[end], Some(from), Vertices::Corners) = (segment.0, segment.1, pen.at, vertices)
+            && let Some(to) = place(end)
+        {
+            let longer = run.map_or(Some(0.0), |(via, strayed)| stray(from, via, to, strayed));
+            if longer.is_none() {
+                pen.line_to(run.map(|(via, _)| via));
+            }
+            run = Some((to, longer.unwrap_or(0.0)));
+            continue;
+        }
+        // Closing draws the last side.
+        if let Some((via, _)) = run.take().filter(|&(via, _)| segment.0 != Verb::Close || via != pen.start) {
+            pen.line_to(Some(via));
+        }
         match segment {
             (Verb::Line, &[end]) => pen.line_to(place(end)),
             (Verb::Move, &[end]) => pen.move_to(place(end)),
@@ -77,18 +107,34 @@ fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point]) {
             _ => pen.close(),
         }
     }
+    run.into_iter().for_each(|(via, _)| pen.line_to(Some(via)));
     pen.move_to(None);
+}
+
+/// How far a run strays at most if it goes on past `via`, unless that is too far or it turns back.
+#[inline]
+fn stray(from: Place, via: Place, to: Place, so_far: f32) -> Option<f32> {
+    let [[x, y], [dx, dy]] = [(from, via), (via, to)].map(|(a, b)| [(b[0] - a[0]) as f64, (b[1] - a[1]) as f64]);
+    let strayed = so_far + (x * dy - y * dx).abs() as f32 / (x + dx).abs().max((y + dy).abs()).max(1.0) as f32;
+    (strayed <= STRAIGHT_ENOUGH && x * dx + y * dy >= 0.0).then_some(strayed)
+}
+
+/// The step in whole tenths, if that is near enough.
+#[inline]
+fn shortened(step: i64) -> i64 {
+    let excess = (step + 5).rem_euclid(10) - 5;
+    if excess.abs() <= NEAR_ENOUGH { step - excess } else { step }
 }
 
 #[inline]
 fn place([x, y]: Point) -> Option<Place> {
     // Adding 1.5 × 2⁵² leaves the nearest integer in the low bits, much faster than `round` without SSE4.
     const SHIFT: f64 = (3_u64 << 51) as f64;
-    let thousandths = |value: f64| (value * 1000.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
+    let hundredths = |value: f64| (value * 100.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
     if x.abs() <= LARGEST && y.abs() <= LARGEST {
-        Some([x, y].map(thousandths))
+        Some([x, y].map(hundredths))
     } else {
-        (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| thousandths(value.clamp(-LARGEST, LARGEST))))
+        (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| hundredths(value.clamp(-LARGEST, LARGEST))))
     }
 }
 
@@ -101,6 +147,8 @@ struct Pen<'a> {
     command: u8,
     /// Relative commands since the last absolute one.
     steps: u32,
+    /// Whether the last number has a decimal point, so that another point starts a new number.
+    has_point: bool,
 }
 
 impl Pen<'_> {
@@ -119,10 +167,16 @@ impl Pen<'_> {
     #[inline]
     fn line_to(&mut self, to: Option<Place>) {
         let (Some(from), Some(to)) = (self.at, to) else { return self.move_to(to) };
-        self.at = Some(to);
-        match [to[0] - from[0], to[1] - from[1]] {
+        let step = [to[0] - from[0], to[1] - from[1]];
+        // Upright and level lines stay exact, as they are often meant to be crisp.
+        let step = if step.contains(&0) { step } else { step.map(shortened) };
+        self.at = Some([from[0] + step[0], from[1] + step[1]]);
+        match step {
             [0, 0] => {}
-            step if self.needs_anchor(step) => self.absolute(b'L', &[to]),
+            step if self.needs_anchor(step) => {
+                self.at = Some(to);
+                self.absolute(b'L', &[to]);
+            }
             [dx, 0] => self.relative(b'h', [dx]),
             [0, dy] => self.relative(b'v', [dy]),
             step => self.relative(b'l', step),
@@ -173,21 +227,23 @@ impl Pen<'_> {
     }
 
     #[inline(always)]
-    fn number(&mut self, thousandths: i64, follows_number: bool) {
-        let Some(short) = SHORT_NUMBERS.get(thousandths.unsigned_abs() as usize) else {
-            self.xml.raw(if follows_number && thousandths > 0 { " " } else { "" }).fixed(thousandths, 3);
+    fn number(&mut self, hundredths: i64, follows_number: bool) {
+        let has_point = hundredths % 100 != 0;
+        let is_joined = std::mem::replace(&mut self.has_point, has_point) & has_point & (hundredths.abs() < 100);
+        let Some(short) = SHORT_NUMBERS.get(hundredths.unsigned_abs() as usize) else {
+            self.xml.raw(if follows_number && hundredths > 0 { " " } else { "" }).fixed(hundredths, 2);
             return;
         };
         // A copy of fixed size, cut back afterwards, has no branch to mispredict.
-        let lead = usize::from(follows_number | (thousandths < 0));
-        let word = u64::from_le_bytes(*short) | u64::from(if thousandths < 0 { b'-' } else { b' ' });
+        let lead = usize::from((follows_number & !is_joined) | (hundredths < 0));
+        let word = u64::from_le_bytes(*short) | u64::from(if hundredths < 0 { b'-' } else { b' ' });
         let end = self.xml.bytes.len() + lead + usize::from(short[7]);
         self.xml.bytes.extend_from_slice(&(word >> (8 - 8 * lead)).to_le_bytes());
         self.xml.bytes.truncate(end);
     }
 }
 
-/// "0", ".001" and so on to "9.999", each after a byte left free for its sign and with its length in the last byte.
+/// "0", ".01" and so on to "99.99", each after a byte left free for its sign and with its length in the last byte.
 static SHORT_NUMBERS: [[u8; 8]; 10_000] = {
     const fn digit(n: usize) -> u8 {
         b'0' + (n % 10) as u8
@@ -195,12 +251,13 @@ static SHORT_NUMBERS: [[u8; 8]; 10_000] = {
     let mut table = [[0; 8]; 10_000];
     let mut n = 0;
     while n < table.len() {
-        let [units, first, second, third] = [digit(n / 1000), digit(n / 100), digit(n / 10), digit(n)];
-        let decimals = 3 - (n % 10 == 0) as u8 - (n % 100 == 0) as u8;
+        let [tens, units, first, second] = [digit(n / 1000), digit(n / 100), digit(n / 10), digit(n)];
+        let fraction = 3 - (n % 10 == 0) as u8 - 2 * (n % 100 == 0) as u8;
         table[n] = match n {
-            _ if n % 1000 == 0 => [0, units, 0, 0, 0, 0, 0, 1],
-            ..1000 => [0, b'.', first, second, third, 0, 0, 1 + decimals],
-            _ => [0, units, b'.', first, second, third, 0, 2 + decimals],
+            0 => [0, b'0', 0, 0, 0, 0, 0, 1],
+            1..100 => [0, b'.', first, second, 0, 0, 0, fraction],
+            100..1000 => [0, units, b'.', first, second, 0, 0, 1 + fraction],
+            _ => [0, tens, units, b'.', first, second, 0, 2 + fraction],
         };
         n += 1;
     }
@@ -215,17 +272,17 @@ mod tests {
     fn data(draw: impl FnOnce(&mut Path)) -> String {
         let (mut path, mut xml) = (Path::default(), Xml::default());
         draw(&mut path);
-        write(&mut xml, &path);
+        write(&mut xml, &path, Vertices::Corners);
         String::from_utf8(xml.bytes).unwrap()
     }
 
     /// The vertices of data that has only straight segments.
     fn vertices(data: &str) -> Vec<Point> {
         let mut found: Vec<Point> = Vec::new();
+        let number = regex::Regex::new(r"-?(\d*\.)?\d+").unwrap();
         let starts: Vec<usize> = data.match_indices(char::is_alphabetic).map(|(index, _)| index).collect();
         for (&start, &end) in starts.iter().zip(starts[1..].iter().chain([&data.len()])) {
-            let numbers = data[start + 1..end].replace('-', " -");
-            let mut numbers = numbers.split_whitespace().map(|number| number.parse::<f64>().unwrap());
+            let mut numbers = number.find_iter(&data[start + 1..end]).map(|it| it.as_str().parse::<f64>().unwrap());
             while let Some(first) = numbers.next() {
                 let [x, y] = found.last().copied().unwrap_or_default();
                 found.push(match &data[start..=start] {
@@ -253,6 +310,16 @@ mod tests {
     }
 
     #[test]
+    fn leaves_out_collinear_points_but_not_turning_ones() {
+        let line = [[0.0, 0.0], [1.0, 0.5], [2.0, 1.01], [4.0, 2.0], [2.0, 1.0], [2.5, 1.5], [0.0, 0.0]];
+        assert_eq!(data(|path| path.polygon(line)), "M0 0l4 2-2-1 .5.5z");
+        let (mut marked, mut xml) = (Path::default(), Xml::default());
+        marked.polyline([[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]]);
+        write(&mut xml, &marked, Vertices::All);
+        assert_eq!(xml.bytes, b"M0 0h1 1");
+    }
+
+    #[test]
     fn points_that_are_not_finite_leave_gaps() {
         let line = [[f64::NAN, 0.0], [1.0, 1.0], [2.0, 1.0], [3.0, f64::INFINITY], [4.0, 1.0], [5.0, 1.0]];
         assert_eq!(data(|path| path.polyline(line)), "M1 1h1M4 1h1");
@@ -266,16 +333,22 @@ mod tests {
     }
 
     #[test]
-    fn long_paths_do_not_drift() {
+    fn long_paths_stay_within_a_twentieth_of_a_pixel() {
         let mut random = noise(1).map(|bits| f64::from(bits) / f64::from(u32::MAX));
-        let mut at = [0.0, 0.0];
+        let (mut at, mut slope) = ([0.0, 0.0], 0.0);
         let mut step = || {
-            at = [at[0] + 0.02 + random.next().unwrap(), at[1] + (random.next().unwrap() - 0.5) * 25.0];
+            slope = 0.99 * slope + 0.05 * (random.next().unwrap() - 0.5);
+            at = [at[0] + 0.1 + random.next().unwrap(), at[1] + slope];
             at
         };
         let points: Vec<Point> = (0..150_000).map(|_| step()).collect();
         let read = vertices(&data(|path| points.chunks(7001).for_each(|run| path.polyline(run.iter().copied()))));
-        assert_eq!(read.len(), points.len());
-        assert!(read.as_flattened().iter().zip(points.as_flattened()).all(|(a, b)| (a - b).abs() < 0.000_501));
+        assert!(read.len() < points.len() * 3 / 4);
+        for [x, y] in points {
+            let next = read.partition_point(|vertex| vertex[0] < x).clamp(1, read.len() - 1);
+            let ([x1, y1], [x2, y2]) = (read[next - 1], read[next]);
+            let distance = ((x - x1) * (y2 - y1) - (y - y1) * (x2 - x1)).abs() / libm::hypot(x2 - x1, y2 - y1);
+            assert!(distance < 0.05, "{distance} at {x}");
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use super::xml::Xml;
 use crate::color::Color;
-use crate::scene::{Anchor, Paint, Property};
+use crate::scene::{Anchor, Paint, Property, Scheme};
 
 /// The properties that count: of two of a kind, the later.
 pub(super) fn effective(style: &[Property]) -> impl Iterator<Item = &Property> {
@@ -14,13 +14,13 @@ pub(super) fn effective(style: &[Property]) -> impl Iterator<Item = &Property> {
 
 /// Adds the attributes that need no definition, wrapper or child.
 pub(super) fn write(xml: &mut Xml, style: &[Property]) {
-    write_with(xml, style, None);
+    write_with(xml, style, &[]);
 }
 
-/// As [`write`], with one more CSS declaration.
-pub(super) fn write_with(xml: &mut Xml, style: &[Property], declaration: Option<(&str, &str)>) {
+/// As [`write`], with more CSS declarations.
+pub(super) fn write_with(xml: &mut Xml, style: &[Property], more: &[(&str, &str)]) {
     effective(style).for_each(|property| attribute(xml, property));
-    let mut declarations = style.iter().filter_map(css).chain(declaration).peekable();
+    let mut declarations = style.iter().filter_map(css).chain(more.iter().copied()).peekable();
     if declarations.peek().is_some() {
         xml.key("style");
         for (index, (name, value)) in declarations.enumerate() {
@@ -69,6 +69,9 @@ fn attribute(xml: &mut Xml, property: &Property) {
         Property::TextAnchor(Anchor::Middle) => xml.attribute("text-anchor", "middle"),
         Property::TextAnchor(Anchor::End) => xml.attribute("text-anchor", "end"),
         Property::Class(value) => xml.attribute("class", value),
+        Property::Scheme(Scheme::Light) => xml.attribute("data-isopleth", "light"),
+        Property::Scheme(Scheme::Dark) => xml.attribute("data-isopleth", "dark").attribute("display", "none"),
+        Property::Scheme(Scheme::Ink(_)) => xml.attribute("data-isopleth", "ink"),
         Property::Role(value) => xml.attribute("role", value),
         Property::AriaLabel(value) => xml.attribute("aria-label", value),
         Property::AriaDescription(value) => xml.attribute("aria-description", value),
@@ -87,8 +90,23 @@ fn attribute(xml: &mut Xml, property: &Property) {
     };
 }
 
+/// Adds the rules behind [`Scheme`]. They are the same in all figures, so those in one page do not disturb each other.
+pub(super) fn write_scheme_rules(xml: &mut Xml, root: &[Property]) {
+    xml.raw("<style>@media (prefers-color-scheme:dark){");
+    xml.raw("[data-isopleth=light]{display:none}[data-isopleth=dark]{display:inline}");
+    for property in root {
+        if let Property::Scheme(Scheme::Ink(ink)) = property {
+            paint_value(xml.raw("[data-isopleth=ink]{color:"), Paint::Color(*ink)).raw("}");
+        }
+    }
+    xml.raw("}</style>\n");
+}
+
 fn paint<'a>(xml: &'a mut Xml, name: &str, paint: Paint) -> &'a mut Xml {
-    xml.key(name);
+    paint_value(xml.key(name), paint).raw("\"")
+}
+
+fn paint_value(xml: &mut Xml, paint: Paint) -> &mut Xml {
     match paint {
         Paint::None => xml.raw("none"),
         Paint::Current => xml.raw("currentColor"),
@@ -106,5 +124,4 @@ fn paint<'a>(xml: &'a mut Xml, name: &str, paint: Paint) -> &'a mut Xml {
             xml.number(f64::from(alpha) / 255.0, 3).raw(")")
         }
     }
-    .raw("\"")
 }

@@ -68,8 +68,7 @@ impl Request<'_> {
                 );
                 return Err(self.options.range.blame(Diagnostic::error(message)));
             }
-            let ink = self.plot.ink().unwrap_or(Color::BLACK);
-            let colors: Vec<Color> = paints.iter().map(|paint| paint.color(ink)).collect();
+            let colors: Vec<Color> = paints.iter().map(|paint| paint.color(self.ink)).collect();
             return Ok((domain, Gradient::through(&colors, self.options.interpolate.unwrap_or(Space::Rgb))));
         }
         let default = match self.kind {

@@ -25,6 +25,7 @@ pub(super) struct Request<'a> {
     /// The label that the channels give.
     inferred_label: Option<&'a str>,
     limits: &'a Limits,
+    ink: Color,
     kind: ScaleType,
 }
 
@@ -47,6 +48,7 @@ impl<'a> Request<'a> {
             sorted,
             inferred_label,
             limits,
+            ink: cx.ink(),
             kind: ScaleType::Linear,
         })?;
         Some(Self { kind: options.r#type.value().unwrap_or_else(|| request.infer_kind()), ..request })
@@ -136,7 +138,7 @@ pub(super) fn palette(drawings: &[Drawing], cx: &mut Context) -> Result<Palette>
             .map(|name| Request::new(name, drawings.iter().map(|drawing| &drawing.channels), cx));
     let is_filled = drawings.iter().any(|drawing| drawing.channels.get(Key::Symbol).is_some() && drawing.is_filled());
     let style = cx.plot.style.or_default();
-    let ink = cx.plot.ink().unwrap_or(Color::BLACK);
+    let ink = cx.ink();
     let paper = style.background.value().map(|paint| paint.color(ink)).filter(|color| color.0[3] > 0);
     let colored = drawings.iter().filter(|drawing| drawing.channels.on(ScaleName::Color).next().is_some());
     let bands = colored.map(|drawing| drawing.channels.bands.as_ref()).reduce(|a, b| a.filter(|_| a == b)).flatten();
@@ -149,6 +151,7 @@ pub(super) fn palette(drawings: &[Drawing], cx: &mut Context) -> Result<Palette>
         symbol: symbol.map(|request| request.symbol(is_filled)).transpose()?,
         symbols_are_filled: is_filled,
         ink,
-        paper: paper.unwrap_or(Color::WHITE),
+        paper: paper.unwrap_or(cx.theme.paper()),
+        fonts: cx.fonts(),
     })
 }

@@ -71,6 +71,10 @@ impl Executor {
         Ok(self.relation(source, &Host::of(source), cx)?.header.names().map(str::to_owned).collect())
     }
 
+    pub fn has_connected(&self) -> bool {
+        !self.connections.is_empty()
+    }
+
     /// What to call the database that a source is read in.
     pub fn name_for(&self, source: &Source) -> &'static str {
         self.connections.get(&Host::of(source)).map_or("a database", |connection| connection.dialect.name())

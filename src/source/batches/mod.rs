@@ -8,22 +8,17 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use super::Access;
 use super::stream::{Stream, unreadable};
-use super::{Format, Loader, ReadOptions, columnar, delimited};
+use super::{Format, ReadOptions, columnar, delimited};
 use crate::diagnostic::{Diagnostic, Result, Severity};
-use crate::limits::{Limit, Limits};
-use crate::table::{Field, Table};
+use crate::limits::Limit;
+use crate::table::{Field, Place, Table};
 
 /// Text up to this size is read once and kept, as a spec goes through its tables many times.
 const KEPT_BYTES: u64 = 16 << 20;
 /// About how many rows a thread takes at a time.
 pub(super) const PART_ROWS: usize = 1 << 18;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Access<'a> {
-    pub loader: &'a dyn Loader,
-    pub limits: &'a Limits,
-}
 
 pub(crate) type Sink<'a> = dyn FnMut(Table) -> Result<()> + 'a;
 /// A run of rows that any thread can read, batch by batch. Where runs and batches end depends only on the data.
@@ -97,6 +92,11 @@ impl Rows {
             files.push(file);
         }
         Ok(Self { model: model_of(files[0].model()), files, paths })
+    }
+
+    /// Where the data of the first file lies.
+    pub fn place(&self) -> Place {
+        self.files[0].model().place.clone()
     }
 
     pub fn paths(&self) -> &[PathBuf] {
@@ -211,10 +211,10 @@ fn open_file(
         options.warn_of_idle_keys(format, &format!("`{}` files", format.name()), warnings);
         return Ok(file);
     }
-    let table = super::read(path, options, access.loader, access.limits, warnings)?;
+    let table = access.read(path, options, warnings)?;
     room.taken += 8.0 * table.rows as f64 * table.fields.len() as f64;
     access.limits.check(Limit::DataBytes, room.taken)?;
-    Ok(Box::new(Arc::new(table)))
+    Ok(Box::new(table))
 }
 
 /// Nothing if the file is better read whole, or has to be.

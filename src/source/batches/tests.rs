@@ -18,7 +18,7 @@ fn in_batches(
     loader: &dyn Loader,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Table> {
-    let access = Access { loader, limits: &Limits { data_bytes: SMALL, ..Limits::default() } };
+    let access = Access { loader, limits: &Limits { data_bytes: SMALL, ..Limits::default() }, cache: None };
     let mut rows = Rows::open(path, options, access, warnings)?;
     let columns = Vec::from_iter(0..rows.model().fields.len());
     rows.prepare(&columns, access)?;

@@ -67,7 +67,7 @@ fn choose_layer(holder: &str, names: &[&str], wanted: Option<&str>) -> Result<us
         None if names.len() == 1 => Ok(0),
         None => {
             let listed = Diagnostic::error(format!("{holder} has {} layers: choose one with `layer`", names.len()));
-            Err(listed.suggesting("", names))
+            Err(listed.suggesting("", names.clone()).offering("layer", names))
         }
         Some(name) => position_of_name(name, names.clone())
             .ok_or_else(|| Diagnostic::error(format!("{holder} has no layer `{name}`")).suggesting(name, names)),

@@ -208,7 +208,8 @@ pub(super) fn choose<'a>(file: &'a File, wanted: Option<&str>) -> Result<&'a Var
             let mut list: Vec<String> = several.iter().take(LISTED).map(|variable| variable.summary()).collect();
             list.extend((several.len() > LISTED).then(|| format!("and {} more", several.len() - LISTED)));
             Err(Diagnostic::error(format!("`{}` has {} variables", file.name, several.len()))
-                .with_hint(format!("set `variable` to one of {}", list.join("; "))))
+                .with_hint(format!("set `variable` to one of {}", list.join("; ")))
+                .offering("variable", several.iter().map(|variable| variable.path.as_str())))
         }
     }
 }

@@ -2,13 +2,16 @@
 
 use std::sync::LazyLock;
 
+use serde_json::{Value as Json, json};
+
 use super::style;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::spec::document::DocumentOptions;
 use crate::spec::map::ProjectionOptions;
-use crate::spec::plot::{FacetOptions, PlotSpec};
+use crate::spec::plot::{FacetOptions, PageStyle, PlotSpec};
 use crate::spec::read::{Key, Options, Reader};
 use crate::spec::scale::{LegendOptions, ScaleOptions};
+use crate::spec::schema::{Definitions, any_of, property};
 use crate::spec::tree::{Entry, Kind, Node};
 
 const SCALES: [&str; 9] = ["x", "y", "fx", "fy", "color", "opacity", "r", "length", "symbol"];
@@ -139,6 +142,43 @@ fn flat_names() -> Vec<Flat> {
         Flat { name: format!("{group}{}{}", word[..1].to_uppercase(), &word[1..]), group, key }
     };
     groups.flat_map(|(group, keys)| keys.into_iter().map(move |key| flat(group, key))).collect()
+}
+
+/// Whether a plot can have this key at the top level of a spec.
+pub(crate) fn is_attribute(name: &str) -> bool {
+    <(PlotSpec, DocumentOptions)>::keys().iter().any(|key| key.name == name)
+        || FLAT.iter().any(|flat| flat.name == name)
+        || ["params", "$schema", "margins", "xyDomain"].contains(&name)
+}
+
+/// The keys of a plot that only Mosaic's spelling has, or in which it allows more, for the schema.
+pub(crate) fn attribute_properties(all: &mut Definitions) -> Vec<(String, Json)> {
+    let (scale, projection, facet) = (ScaleOptions::keys(), ProjectionOptions::keys(), FacetOptions::keys());
+    let sides = all.mapping(MARGINS.map(|(side, ..)| (side.to_owned(), json!({}))), &[]);
+    let mut css = all.mapping([], &PageStyle::keys());
+    css["additionalProperties"] = json!({"type": ["string", "number"]});
+    let mut found = vec![
+        property("margins", "The margins, by side.", all.or_param(sides)),
+        property("xyDomain", "The domain of both `x` and `y`.", json!({})),
+        property(
+            "style",
+            "The background, text colour and font, as a mapping or as CSS.",
+            any_of([css, json!({"type": ["string", "null"]})]),
+        ),
+    ];
+    for Flat { name, group, key } in FLAT.iter() {
+        let keys = match *group {
+            "projection" => &projection,
+            "facet" => &facet,
+            _ => &scale,
+        };
+        for own in keys.iter().filter(|own| own.name == *key) {
+            let schema = all.option(own);
+            let can_be_fixed = matches!(key.as_str(), "domain" | "range");
+            found.push((name.clone(), if can_be_fixed { any_of([schema, json!({"const": "Fixed"})]) } else { schema }));
+        }
+    }
+    found
 }
 
 fn unknown(entry: &Entry, own: &[Key]) -> Diagnostic {

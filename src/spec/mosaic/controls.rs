@@ -1,8 +1,11 @@
 //! Inputs and interactors. They draw nothing, but they name params and selections, and can start with a value.
 
+use serde_json::{Value as Json, json};
+
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::spec::params::reference;
 use crate::spec::read::Reader;
+use crate::spec::schema::{described, words};
 use crate::spec::tree::{Entry, Kind, Node};
 
 const INPUTS: [&str; 4] = ["menu", "search", "slider", "table"];
@@ -66,6 +69,14 @@ pub(crate) fn check_input(kind: &Node, entries: &[Entry], reader: &mut Reader) -
         return Err(error.suggesting(&entry.key, INPUT_KEYS).at(entry.key_span));
     }
     Ok(())
+}
+
+pub(crate) fn input_schema() -> Json {
+    json!({"properties": {"input": described("An input. It is not drawn, but its `value` counts.", words(INPUTS))}})
+}
+
+pub(crate) fn interactor_schema() -> Json {
+    json!({"properties": {"select": described("An interactor. It is not drawn.", words(INTERACTORS))}})
 }
 
 pub(super) fn one_of<'a>(node: &'a Node, what: &str, known: &[&str]) -> Result<&'a str> {

@@ -1,10 +1,13 @@
 //! Sorts a plot's list into marks and legends, and leaves out what only interaction would show.
 
+use serde_json::{Value as Json, json};
+
 use super::controls::{check_interactor, combined, is_interactor};
 use super::selections::{Filter, Selections};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::spec::params::reference;
 use crate::spec::read::Reader;
+use crate::spec::schema::property;
 use crate::spec::tree::{Entry, Kind, Node};
 
 #[derive(Default)]
@@ -91,4 +94,14 @@ fn filtered(data: &Node, clauses: Vec<Node>) -> Node {
         _ => entry.clone(),
     };
     Node::map(data.entries().unwrap_or_default().iter().map(replace), data.span)
+}
+
+/// The keys that are dropped from a mark or respelt, for the schema.
+pub(crate) fn mark_properties() -> [(String, Json); 3] {
+    let [tip, pointer] = ["tip", "pointerEvents"].map(|key| property(key, "For interaction only.", json!({})));
+    [
+        tip,
+        pointer,
+        property("ariaHidden", "Hides the mark from screen readers.", json!({"type": ["boolean", "string"]})),
+    ]
 }

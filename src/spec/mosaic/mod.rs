@@ -8,9 +8,9 @@ mod style;
 #[cfg(test)]
 mod tests;
 
-pub(super) use attributes::Attributes;
-pub(super) use controls::check_input;
-pub(super) use marks::Layers;
+pub(super) use attributes::{Attributes, attribute_properties, is_attribute};
+pub(super) use controls::{check_input, input_schema, interactor_schema};
+pub(super) use marks::{Layers, mark_properties};
 pub(super) use selections::{Declarations, Selections};
 
 use super::tree::Node;

@@ -8,10 +8,10 @@ mod options;
 mod sources;
 mod transform;
 
-pub(super) use options::ONLY_REDUCING;
 pub(crate) use options::{
     BinOptions, BinUnit, Binning, Confidence, CurveOptions, Normalize, Reducing, RegressionOptions,
 };
+pub(super) use options::{ONLY_REDUCING, forms, properties};
 pub(crate) use sources::{DatabaseOptions, Derived, FromOptions, Uri};
 pub(super) use sources::{is_derived, is_query};
 
@@ -245,7 +245,7 @@ pub(super) fn sections() -> [(&'static str, Vec<super::read::Key>); 12] {
         ("Bin", BinOptions::keys()),
         ("Window", transform::WindowOptions::keys()),
         ("Binning", Binning::keys()),
-        ("denseLine", options::LineOptions::keys()),
+        ("denseLine", options::DenseLineOptions::keys()),
         ("densityX and densityY", CurveOptions::keys()),
         ("hexbin", options::HexbinOptions::keys()),
         ("regressionY", RegressionOptions::keys()),

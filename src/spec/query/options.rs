@@ -1,9 +1,12 @@
 //! The ways in which marks reduce their rows, and the options of each.
 
+use serde_json::{Value as Json, json};
+
 use super::{DENSITY, Splitter};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::Dim;
-use crate::spec::read::{Options, Reader, choose, keywords, options};
+use crate::spec::read::{Key, Options, Reader, choose, keywords, options};
+use crate::spec::schema::{Definitions, property};
 use crate::spec::tree::Kind;
 use crate::spec::value::{Count, Fraction, Length, NotNegative, Number, Positive, Size, Switch};
 use crate::spec::{ChannelSpec, GridOptions, Position};
@@ -25,7 +28,7 @@ pub(crate) enum Reducing {
         binning: Binning,
         is_smooth: bool,
     },
-    DenseLine(Binning, LineOptions),
+    DenseLine(Binning, DenseLineOptions),
     /// A symbol or text for each cell.
     Cells(Binning, Box<GridOptions>),
     /// A density along x or y.
@@ -48,7 +51,7 @@ options! {
 
 options! {
     /// How many lines cross each cell. `z` tells the lines apart.
-    LineOptions {
+    DenseLineOptions {
         /// Whether a line counts once in each column of cells, however steep it is. Default `true`.
         normalize: bool,
     }
@@ -134,6 +137,48 @@ options! {
     }
 }
 
+/// The options of a grid that `density` takes.
+const CELL_KEYS: [&str; 4] = ["width", "height", "pixelSize", "interpolate"];
+
+/// The marks that can draw a query-backed mark's result in its place, the usual one first, and its reducer's options.
+pub(in crate::spec) fn forms(name: &str) -> (&'static [&'static str], Vec<Key>) {
+    match name {
+        "raster" | "rasterTile" | "heatmap" => (&["raster"], Binning::keys()),
+        "contour" => (&[], Binning::keys()),
+        "denseLine" => (&["raster"], <(Binning, DenseLineOptions)>::keys()),
+        "density" => {
+            let cells = GridOptions::keys().into_iter().filter(|key| CELL_KEYS.contains(&key.name.as_str()));
+            (&["dot", "circle", "hexagon", "cell", "text"], cells.chain(Binning::keys()).collect())
+        }
+        "densityX" => (&["areaX", "lineX", "dot", "dotX", "circle", "hexagon", "text", "textX"], CurveOptions::keys()),
+        "densityY" => (&["areaY", "lineY", "dot", "dotY", "circle", "hexagon", "text", "textY"], CurveOptions::keys()),
+        "hexbin" => (&["hexagon", "dot", "circle", "text"], HexbinOptions::keys()),
+        "regressionY" => (&[], <(Confidence, BandOptions)>::keys()),
+        "errorbarX" => (&["ruleY"], Confidence::keys()),
+        "errorbarY" => (&["ruleX"], Confidence::keys()),
+        _ => (&[], Vec::new()),
+    }
+}
+
+/// The keys that only a mark's query reads, for the schema.
+pub(in crate::spec) fn properties(name: &str, all: &mut Definitions) -> Vec<(String, Json)> {
+    let channel = all.of::<ChannelSpec>();
+    let reduces = !forms(name).1.is_empty();
+    let keys = [
+        ("z", "Splits the rows into groups.", reduces),
+        ("weight", "What each row counts for.", reduces),
+        ("x", "The horizontal position.", reduces),
+        ("y", "The vertical position.", reduces),
+        ("geometry", "The shapes to draw.", name == "geo"),
+    ];
+    let mut found: Vec<_> =
+        keys.into_iter().filter(|key| key.2).map(|(key, doc, _)| property(key, doc, channel.clone())).collect();
+    found.extend(
+        (name == "rasterTile").then(|| property("origin", "Where tiles start. It changes no figure.", json!({}))),
+    );
+    found
+}
+
 impl Splitter {
     fn options<O: Options>(&mut self, reader: &mut Reader) -> Result<O> {
         reader.options(&self.take(&O::keys().into_iter().map(|key| key.name).collect::<Vec<_>>()), &[])
@@ -156,6 +201,7 @@ impl Splitter {
 impl Reducing {
     /// Takes the reducer's own options from a mark. Also returns the name of the mark that draws the result.
     pub(super) fn take(name: &str, mark: &mut Splitter, reader: &mut Reader) -> Result<(String, Self)> {
+        let (choices, _) = forms(name);
         let (drawn_by, reducer) = match name {
             "raster" | "rasterTile" | "heatmap" | "contour" => {
                 // Where tiles start makes no difference to the picture.
@@ -165,23 +211,12 @@ impl Reducing {
             }
             "denseLine" => ("raster", Self::DenseLine(mark.options(reader)?, mark.options(reader)?)),
             "density" => {
-                let grid = reader.options(&mark.take(&["width", "height", "pixelSize", "interpolate"]), &[])?;
-                (
-                    mark.drawn_by(&["dot", "circle", "hexagon", "cell", "text"])?,
-                    Self::Cells(mark.options(reader)?, Box::new(grid)),
-                )
+                let grid = reader.options(&mark.take(&CELL_KEYS), &[])?;
+                (mark.drawn_by(choices)?, Self::Cells(mark.options(reader)?, Box::new(grid)))
             }
-            "densityX" => {
-                let drawn_by =
-                    mark.drawn_by(&["areaX", "lineX", "dot", "dotX", "circle", "hexagon", "text", "textX"])?;
-                (drawn_by, Self::Curve(Dim::Y, mark.options(reader)?))
-            }
-            "densityY" => {
-                let drawn_by =
-                    mark.drawn_by(&["areaY", "lineY", "dot", "dotY", "circle", "hexagon", "text", "textY"])?;
-                (drawn_by, Self::Curve(Dim::X, mark.options(reader)?))
-            }
-            "hexbin" => (mark.drawn_by(&["hexagon", "dot", "circle", "text"])?, Self::Hexbin(mark.options(reader)?)),
+            "densityX" => (mark.drawn_by(choices)?, Self::Curve(Dim::Y, mark.options(reader)?)),
+            "densityY" => (mark.drawn_by(choices)?, Self::Curve(Dim::X, mark.options(reader)?)),
+            "hexbin" => (mark.drawn_by(choices)?, Self::Hexbin(mark.options(reader)?)),
             "regressionY" => (name, Self::Regression(mark.options(reader)?, mark.options(reader)?)),
             "errorbarX" => ("ruleY", Self::ErrorBar(Dim::X, mark.options(reader)?)),
             "errorbarY" => ("ruleX", Self::ErrorBar(Dim::Y, mark.options(reader)?)),

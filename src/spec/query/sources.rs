@@ -1,9 +1,12 @@
 //! The tables that queries run on: by name, filtered by SQL, or on a server.
 
+use serde_json::{Value as Json, json};
+
 use crate::diagnostic::{Diagnostic, Result};
 use crate::query::{Expr, Match, Predicate, Sql};
 use crate::spec::DataSpec;
 use crate::spec::read::{Options, Reader, Syntax, options};
+use crate::spec::schema::{Definitions, any_of, of_type, property, with_key, words};
 use crate::spec::tree::{Entry, Kind, Node};
 use crate::spec::value::{Datum, OneOrMore};
 
@@ -57,6 +60,13 @@ impl Syntax for Uri {
         "an address, or `{env: VARIABLE}`".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([
+            of_type("string"),
+            all.mapping([property("env", "The environment variable that holds it.", of_type("string"))], &[]),
+        ])
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         match (node.entries(), node.get("env")) {
             (Some([_]), Some(variable)) => String::read(variable, reader).map(Self::Environment),
@@ -102,6 +112,16 @@ impl Syntax for Derived {
         "a query or a source".into()
     }
 
+    fn schema(all: &mut Definitions) -> Json {
+        let kinds = any_of([all.of::<crate::source::Format>(), words(["table", "spatial"])]);
+        let own = [
+            property("type", "The format, when the extension does not tell.", kinds),
+            property("data", "Inline rows.", of_type("array")),
+        ];
+        let storage = STORAGE.map(|key| property(key, "How Mosaic stores a table. It changes no figure.", json!({})));
+        all.mapping(own.into_iter().chain(storage), &<(crate::spec::SourceOptions, TableOptions)>::keys())
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         let query = [Entry { key: "query".into(), key_span: node.span, value: node.clone() }];
         let (keys, kind) = (TableOptions::keys(), node.get("type").and_then(Node::text));
@@ -139,6 +159,10 @@ impl Syntax for Predicate {
 
     fn expected() -> String {
         "a clause such as `{column: sex, equals: F}`".into()
+    }
+
+    fn schema(_: &mut Definitions) -> Json {
+        any_of(["column", "any", "all"].map(with_key))
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
+use serde_json::{Value as Json, json};
+
 use super::Finish;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::query::{
     Aggregate, AggregateOp, DatePart, Exclude, Expr, Frame, FrameUnit, Reach, Sql, SqlPart, Window, WindowOp,
 };
 use crate::scene::Dim;
-use crate::spec::read::{Reader, Syntax, keywords, options};
+use crate::spec::read::{Options, Reader, Syntax, keywords, options};
+use crate::spec::schema::{Definitions, any_of, property};
 use crate::spec::tree::{Entry, Kind, Node};
 use crate::spec::value::{Count, Datum, Fraction, Number, OneOrMore, Whole};
 use crate::spec::{self};
@@ -29,49 +32,84 @@ enum Transform {
     Sketch,
 }
 
-fn transform(key: &str) -> Option<Transform> {
+const TRANSFORMS: [(&str, Transform); 47] = {
     use AggregateOp::*;
-    Some(Transform::Aggregate(match key {
-        "count" => Count,
-        "sum" => Sum,
-        "product" => Product,
-        "avg" => Mean,
-        "min" => Min,
-        "max" => Max,
-        "first" => First,
-        "last" => Last,
-        "argmin" => Argmin,
-        "argmax" => Argmax,
-        "mode" => Mode,
-        "median" => Quantile(0.5),
-        "variance" | "varPop" => Variance { of_sample: key == "variance" },
-        "stddev" | "stddevPop" => Deviation { of_sample: key == "stddev" },
-        _ => {
-            return Some(match key {
-                "sql" => Transform::Sql,
-                "agg" => Transform::AggregateSql,
-                "column" => Transform::Column,
-                "geojson" => Transform::Shapes,
-                "centroid" => Transform::Centroid(None),
-                "centroidX" => Transform::Centroid(Some(Dim::X)),
-                "centroidY" => Transform::Centroid(Some(Dim::Y)),
-                "bin" => Transform::Bin,
-                "dateMonth" => Transform::DatePart(DatePart::Month),
-                "dateMonthDay" => Transform::DatePart(DatePart::MonthDay),
-                "dateDay" => Transform::DatePart(DatePart::Day),
-                "quantile" => Transform::Quantile,
-                "row_number" | "rank" | "dense_rank" | "percent_rank" | "cume_dist" | "ntile" | "lag" | "lead"
-                | "first_value" | "last_value" | "nth_value" => Transform::Window,
-                "cpcSketch" | "cpcUnion" | "cpcEstimate" | "hllSketch" | "hllUnion" | "hllEstimate" | "kllSketch"
-                | "kllQuantile" => Transform::Sketch,
-                _ => return None,
-            });
+    use Transform::{Aggregate, Centroid, Sketch, Window};
+    [
+        ("count", Aggregate(Count)),
+        ("sum", Aggregate(Sum)),
+        ("product", Aggregate(Product)),
+        ("avg", Aggregate(Mean)),
+        ("min", Aggregate(Min)),
+        ("max", Aggregate(Max)),
+        ("first", Aggregate(First)),
+        ("last", Aggregate(Last)),
+        ("argmin", Aggregate(Argmin)),
+        ("argmax", Aggregate(Argmax)),
+        ("mode", Aggregate(Mode)),
+        ("median", Aggregate(Quantile(0.5))),
+        ("variance", Aggregate(Variance { of_sample: true })),
+        ("varPop", Aggregate(Variance { of_sample: false })),
+        ("stddev", Aggregate(Deviation { of_sample: true })),
+        ("stddevPop", Aggregate(Deviation { of_sample: false })),
+        ("quantile", Transform::Quantile),
+        ("sql", Transform::Sql),
+        ("agg", Transform::AggregateSql),
+        ("column", Transform::Column),
+        ("geojson", Transform::Shapes),
+        ("centroid", Centroid(None)),
+        ("centroidX", Centroid(Some(Dim::X))),
+        ("centroidY", Centroid(Some(Dim::Y))),
+        ("bin", Transform::Bin),
+        ("dateMonth", Transform::DatePart(DatePart::Month)),
+        ("dateMonthDay", Transform::DatePart(DatePart::MonthDay)),
+        ("dateDay", Transform::DatePart(DatePart::Day)),
+        ("row_number", Window),
+        ("rank", Window),
+        ("dense_rank", Window),
+        ("percent_rank", Window),
+        ("cume_dist", Window),
+        ("ntile", Window),
+        ("lag", Window),
+        ("lead", Window),
+        ("first_value", Window),
+        ("last_value", Window),
+        ("nth_value", Window),
+        ("cpcSketch", Sketch),
+        ("cpcUnion", Sketch),
+        ("cpcEstimate", Sketch),
+        ("hllSketch", Sketch),
+        ("hllUnion", Sketch),
+        ("hllEstimate", Sketch),
+        ("kllSketch", Sketch),
+        ("kllQuantile", Sketch),
+    ]
+};
+
+impl Transform {
+    fn named(key: &str) -> Option<Self> {
+        TRANSFORMS.iter().find(|(name, _)| *name == key).map(|&(_, transform)| transform)
+    }
+
+    fn description(self) -> &'static str {
+        match self {
+            Self::Sql => "An SQL expression.",
+            Self::AggregateSql => "An SQL expression that aggregates.",
+            Self::Column => "The name of a column.",
+            Self::Shapes => "A column of shapes.",
+            Self::Centroid(_) => "The planar centroids of a column of shapes.",
+            Self::Bin => "The column to cut into bins.",
+            Self::DatePart(_) => "The column of dates of which to keep this part.",
+            Self::Aggregate(_) => "What to aggregate. The other channels make the groups.",
+            Self::Quantile => "A column, and a share from 0 to 1.",
+            Self::Window => "The arguments of this window function.",
+            Self::Sketch => "Not supported.",
         }
-    }))
+    }
 }
 
 fn find(node: &Node) -> Option<(Transform, &Entry)> {
-    node.entries()?.iter().find_map(|entry| Some((transform(&entry.key)?, entry)))
+    node.entries()?.iter().find_map(|entry| Some((Transform::named(&entry.key)?, entry)))
 }
 
 pub(super) fn is_meant_by(node: &Node) -> bool {
@@ -112,6 +150,16 @@ impl Syntax for Expr {
 
     fn expected() -> String {
         "a column or a transform".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        all.define("Transform", |all| {
+            let own = TRANSFORMS.iter().map(|(name, kind)| property(name, kind.description(), json!({})));
+            let mut transform =
+                all.mapping(own, &<(WindowOptions, (super::BinOptions, spec::channel::ChannelOptions))>::keys());
+            transform["minProperties"] = 1.into();
+            any_of([all.of::<Datum>(), transform])
+        })
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
@@ -262,6 +310,10 @@ impl Syntax for Reach {
         "a number, `null` or a period such as `{days: 7}`".into()
     }
 
+    fn schema(_: &mut Definitions) -> Json {
+        json!({"type": ["number", "null", "object"]})
+    }
+
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
         const UNITS: [(&str, f64); 6] = [
             ("days", 864e5),
@@ -293,6 +345,10 @@ impl Syntax for Sql {
 
     fn expected() -> String {
         "SQL".into()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        all.of::<String>()
     }
 
     /// Finds the params, but not in quotes or comments.

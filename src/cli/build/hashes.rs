@@ -1,0 +1,48 @@
+//! The hashes by which a build knows what has changed.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use isopleth::{FileLoader, Loader};
+
+use crate::cli::tracking::{Stamper, locked};
+
+pub fn hash(bytes: &[u8]) -> String {
+    shortened(blake3::hash(bytes))
+}
+
+/// The hash of a regular file.
+pub fn hash_of_file(files: &FileLoader, path: &Path) -> Option<String> {
+    Some(shortened(blake3::Hasher::new().update_reader(files.open(path).ok()?).ok()?.finalize()))
+}
+
+fn shortened(hash: blake3::Hash) -> String {
+    hash.to_hex()[..32].to_owned()
+}
+
+/// Hashes each input once, however many specs use it.
+pub struct InputHashes {
+    files: FileLoader,
+    known: Mutex<HashMap<PathBuf, Arc<OnceLock<Option<String>>>>>,
+}
+
+impl InputHashes {
+    pub fn new(files: FileLoader) -> Self {
+        Self { files, known: Mutex::default() }
+    }
+}
+
+impl Stamper for InputHashes {
+    fn stamp(&self, path: &Path) -> Option<String> {
+        let of_folder = || {
+            let mut names = self.files.list(path).ok()?;
+            // Globs pass over hidden names, such as the manifest's.
+            names.retain(|name| !name.as_os_str().as_encoded_bytes().starts_with(b"."));
+            names.sort();
+            Some(hash(format!("{names:?}").as_bytes()))
+        };
+        let slot = Arc::clone(locked(&self.known).entry(path.to_owned()).or_default());
+        slot.get_or_init(|| hash_of_file(&self.files, path).or_else(of_folder)).clone()
+    }
+}

@@ -1,0 +1,213 @@
+//! `isopleth build`.
+
+mod hashes;
+mod job;
+mod manifest;
+mod report;
+mod workers;
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Args;
+use isopleth::{Diagnostic, FileLoader, Format, Result};
+
+use super::look::{self, Look};
+use super::messages::Messages;
+use super::options::Options;
+use super::{folder, io_error, spare_inputs, update_file};
+use hashes::{InputHashes, hash, hash_of_file};
+use job::{Builder, Outcome, Output, State};
+use manifest::Manifest;
+use report::Change;
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  isopleth build figures -o public/figures --format svg,png
+  isopleth build figures -o snapshots --check --report changes.html")]
+pub struct Arguments {
+    /// A folder of YAML and JSON specs. Other YAML and JSON files are passed over.
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The folder for the figures, which mirrors that of the specs.
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Any of `svg`, `png` and `pdf`, between commas.
+    #[arg(long, value_parser = look::format, value_delimiter = ',', default_value = "svg")]
+    format: Vec<Format>,
+    /// Writes nothing to OUT, and fails where it is out of date.
+    #[arg(long)]
+    check: bool,
+    /// Writes an HTML page of the old and new figures that a check finds to differ.
+    #[arg(long, value_name = "FILE", requires = "check")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+    #[command(flatten)]
+    look: Look,
+}
+
+pub fn run(arguments: &Arguments, messages: &Messages) -> Result<()> {
+    let Arguments { folder, output, format, check, options, look, .. } = arguments;
+    messages.warn(&look.idle_options(format))?;
+    let candidates = folder::candidates(folder, Some(output))?;
+    let (renderer, files) = (look.apply(options.renderer()?)?.share_data(), options.access.loader()?);
+    let _lock = (!check).then(|| lock(output, messages)).transpose()?;
+    let (mut manifest, damage) = Manifest::read(output)?;
+    damage.iter().for_each(|warning| messages.tell(warning, None));
+
+    let source = folder::portable(&folder::between(output, folder));
+    let recipe = hash(
+        [env!("CARGO_PKG_VERSION"), env!("ISOPLETH_SOURCES"), &options.fingerprint(), &look.fingerprint()?]
+            .join("\n")
+            .as_bytes(),
+    );
+    let hashes = Arc::new(InputHashes::new(files.clone()));
+    let builder =
+        Builder { arguments, messages, renderer, files, hashes, manifest: &manifest, source: source.clone(), recipe };
+    let rivals = rivals(&candidates, &builder);
+    let outcomes =
+        workers::map(&candidates, messages.are_for_people(), |spec| builder.run(spec, rivals.get(spec).copied()));
+
+    let inputs: HashSet<&PathBuf> = outcomes.iter().flat_map(|outcome| &outcome.inputs).chain(&look.fonts).collect();
+    let inputs: HashSet<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
+    let (specs, outputs) = tell(candidates.iter().map(|spec| folder.join(spec)).zip(outcomes), &inputs, messages);
+    if specs == 0 {
+        messages.warn([&Diagnostic::warning(format!("there are no specs in `{}`", folder.display()))])?;
+    }
+    let orphans = orphans(&mut manifest, &source, &candidates, output, &inputs);
+    if *check {
+        return compare(arguments, outputs, &orphans, &inputs, messages);
+    }
+
+    let (mut written, mut unchanged) = (0, 0);
+    for Output { name, record, state } in outputs {
+        let (path, is_new) = (output.join(&name), !matches!(state, State::Unchanged));
+        let State::Pending(bytes) = state else {
+            *if is_new { &mut written } else { &mut unchanged } += 1;
+            manifest.figures.insert(name, record);
+            continue;
+        };
+        if messages.report(spare_inputs(&path, &inputs).and_then(|()| update_file(&path, &bytes))).is_some() {
+            written += 1;
+            manifest.figures.insert(name, record);
+        }
+    }
+    for name in &orphans {
+        let path = output.join(name);
+        let removed = fs::remove_file(&path).map_err(|error| io_error(&format!("delete `{}`", path.display()), &error));
+        messages.report(removed).into_iter().for_each(|()| _ = manifest.figures.remove(name));
+    }
+    manifest.write(output)?;
+    messages.note(&format!("{written} written, {unchanged} unchanged, {} deleted", orphans.len()));
+    Ok(())
+}
+
+/// For each spec, another whose name differs only in its extension.
+fn rivals<'a>(candidates: &'a [PathBuf], builder: &Builder) -> HashMap<&'a PathBuf, &'a Path> {
+    let mut by_stem: HashMap<PathBuf, Vec<&PathBuf>> = HashMap::new();
+    candidates.iter().for_each(|spec| by_stem.entry(spec.with_extension("")).or_default().push(spec));
+    let mut rivals = HashMap::new();
+    for mut namesakes in by_stem.into_values().filter(|namesakes| namesakes.len() > 1) {
+        namesakes.retain(|spec| builder.is_spec(spec));
+        let next = namesakes.iter().cycle().skip(1).map(|rival| rival.as_path());
+        rivals.extend(namesakes.iter().copied().zip(next).filter(|(spec, rival)| spec != rival));
+    }
+    rivals
+}
+
+/// Tells what each spec has to say, in order. Returns how many specs there are, and their figures.
+fn tell(
+    outcomes: impl Iterator<Item = (PathBuf, Outcome)>,
+    inputs: &HashSet<PathBuf>,
+    messages: &Messages,
+) -> (usize, Vec<Output>) {
+    let (mut specs, mut outputs) = (0, Vec::new());
+    for (path, outcome) in outcomes.filter(|(_, outcome)| outcome.is_spec) {
+        // What looks like a broken spec may be another's data.
+        if outcome.error.is_none() || !path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
+            outcome.warnings.iter().chain(&outcome.error).for_each(|message| messages.tell(message, Some(&path)));
+            outputs.extend(outcome.outputs);
+            specs += 1;
+        }
+    }
+    (specs, outputs)
+}
+
+/// The figures whose specs are gone, and that are still as a build wrote them. Any others are forgotten.
+fn orphans(
+    manifest: &mut Manifest,
+    source: &str,
+    specs: &[PathBuf],
+    output: &Path,
+    inputs: &HashSet<PathBuf>,
+) -> Vec<String> {
+    let stems: HashSet<PathBuf> = specs.iter().map(|spec| spec.with_extension("")).collect();
+    let mut orphans = Vec::new();
+    manifest.figures.retain(|name, record| {
+        if record.source != source || stems.contains(&Path::new(name).with_extension("")) {
+            return true;
+        }
+        let path = output.join(name);
+        let is_ours = Format::of_path(&path).is_ok()
+            && check_inside(output, name).is_ok()
+            && hash_of_file(&FileLoader::default(), &path).as_ref() == Some(&record.hash)
+            && !inputs.contains(&folder::resolved(&path));
+        orphans.extend(is_ours.then(|| name.clone()));
+        is_ours
+    });
+    orphans
+}
+
+fn compare(
+    Arguments { folder, output, report, .. }: &Arguments,
+    outputs: Vec<Output>,
+    orphans: &[String],
+    inputs: &HashSet<PathBuf>,
+    messages: &Messages,
+) -> Result<()> {
+    let (total, mut changes) = (outputs.len() + orphans.len(), Vec::new());
+    let drawn = outputs.into_iter().filter_map(|Output { name, record, state }| match state {
+        State::Pending(bytes) => Some((name, Some(folder.join(record.spec)), Some(bytes))),
+        _ => None,
+    });
+    for (name, spec, new) in drawn.chain(orphans.iter().map(|name| (name.clone(), None, None))) {
+        let path = output.join(&name);
+        let change = Change { old: path.is_file().then(|| fs::read(&path).ok()).flatten(), new, name };
+        let error = Diagnostic::error(format!("`{}` is {}", path.display(), change.state()));
+        messages.tell(&error.with_hint("run the same command without `--check`"), spec.as_deref());
+        changes.push(change);
+    }
+    if let Some(path) = report {
+        spare_inputs(path, inputs)?;
+        update_file(path, report::page(&changes, total).as_bytes())?;
+    }
+    messages.note(&format!("{} of {total} out of date", changes.len()));
+    Ok(())
+}
+
+/// Keeps other builds out of the folder until the result is dropped. Some file systems have no locks.
+fn lock(folder: &Path, messages: &Messages) -> Result<Option<File>> {
+    fs::create_dir_all(folder).map_err(|error| io_error(&format!("make the folder `{}`", folder.display()), &error))?;
+    // Windows cannot open a folder as a file.
+    let Ok(file) = File::open(folder).or_else(|_| File::create(folder.join(".isopleth-lock"))) else { return Ok(None) };
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        messages.note(&format!("waiting for another build in `{}`", folder.display()));
+        file.lock().map_err(|error| io_error(&format!("lock `{}`", folder.display()), &error))?;
+    }
+    Ok(Some(file))
+}
+
+/// Refuses a name that a symbolic link leads out of the output folder, as one in a pull request might.
+fn check_inside(output: &Path, name: &str) -> Result<()> {
+    let path = output.join(name);
+    let is_link = |step: &Path| step != Path::new("") && output.join(step).is_symlink();
+    let is_inside = || path.canonicalize().is_ok_and(|real| real.starts_with(folder::resolved(output)));
+    if Path::new(name).ancestors().any(is_link) && !is_inside() {
+        let error = Diagnostic::error(format!("a symbolic link leads `{}` out of the output folder", path.display()));
+        return Err(error.with_hint("remove the link"));
+    }
+    Ok(())
+}

@@ -1,0 +1,22 @@
+//! `isopleth init`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use isopleth::Result;
+
+use super::options::Access;
+use super::write_to_stdout;
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  isopleth init elevation.tif > elevation.yaml")]
+pub struct Arguments {
+    /// A table, a grid or shapes, in any format that specs can read. The spec has this path as it is given.
+    data: PathBuf,
+    #[command(flatten)]
+    access: Access,
+}
+
+pub fn run(Arguments { data, access }: &Arguments) -> Result<()> {
+    write_to_stdout(access.renderer()?.starter(data)?.as_bytes())
+}

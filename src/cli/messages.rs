@@ -1,0 +1,141 @@
+//! Tells people and tools of errors and warnings, on standard error.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::builder::styling::AnsiColor;
+use clap::{Args, ValueEnum};
+use isopleth::{Diagnostic, Result, Severity};
+
+#[derive(Args)]
+#[command(next_help_heading = "Messages")]
+pub struct Messages {
+    /// Fails on warnings.
+    #[arg(long, global = true)]
+    strict: bool,
+    /// Whom errors and warnings are written for.
+    #[arg(long, global = true, value_enum, default_value_t = Audience::Human, value_name = "FORMAT")]
+    message_format: Audience,
+    #[arg(skip)]
+    has_failed: AtomicBool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Audience {
+    /// Text with excerpts.
+    Human,
+    /// One JSON object a line.
+    Json,
+    /// Annotations of GitHub Actions.
+    Github,
+}
+
+impl Messages {
+    /// Whether any error has been told.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed)
+    }
+
+    pub fn are_for_people(&self) -> bool {
+        self.message_format == Audience::Human
+    }
+
+    pub fn report<T>(&self, outcome: Result<T>) -> Option<T> {
+        outcome.inspect_err(|error| self.tell(error, None)).ok()
+    }
+
+    /// Tells the warnings, which are an error under `--strict`.
+    pub fn warn<'a>(&self, warnings: impl IntoIterator<Item = &'a Diagnostic>) -> Result<()> {
+        self.judge(warnings.into_iter().inspect(|warning| self.tell(warning, None)).count())
+    }
+
+    /// The error for so many warnings, under `--strict`.
+    pub fn judge(&self, warnings: usize) -> Result<()> {
+        if self.strict && warnings > 0 {
+            Err(Diagnostic::error("there are warnings, and `--strict` is on"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A message with no place of its own is put down to the `spec`.
+    pub fn tell(&self, message: &Diagnostic, spec: Option<&Path>) {
+        self.has_failed.fetch_or(message.severity() == Severity::Error, Ordering::Relaxed);
+        let (place, spec) = (message.location(), spec.filter(|_| message.location().is_none()));
+        let file = place.map(|place| place.file.clone()).or(spec.map(|spec| spec.display().to_string()));
+        print(&match self.message_format {
+            Audience::Human => match spec.filter(|spec| !message.message().contains(&*spec.to_string_lossy())) {
+                Some(spec) => colored(&message.clone().about(spec)),
+                None => colored(message),
+            },
+            Audience::Json => serde_json::json!({
+                "severity": message.severity().to_string(),
+                "message": message.message(),
+                "hint": message.hint(),
+                "file": file,
+                "line": place.map(|place| place.line),
+                "column": place.map(|place| place.column),
+            })
+            .to_string(),
+            Audience::Github => annotation(message, file),
+        });
+    }
+
+    /// A remark that is neither an error nor a warning.
+    pub fn note(&self, text: &str) {
+        match self.message_format {
+            Audience::Json => print(&serde_json::json!({"severity": "note", "message": text}).to_string()),
+            Audience::Github => print(&format!("::debug::{}", escape(text, &[]))),
+            Audience::Human => {
+                print(&text.replace(|c: char| c.is_control() && c != '\n', " ").replace("\n::", "\n ::"))
+            }
+        }
+    }
+
+    pub fn explain(&self, figure: &isopleth::Figure) {
+        match figure.explanations() {
+            [] => self.note("no mark runs a query"),
+            plans => self.note(&plans.join("\n\n")),
+        }
+    }
+}
+
+/// Colours reach only terminals, and not under `NO_COLOR`.
+fn print(text: &str) {
+    // With standard error gone there is nobody left to tell.
+    let _ = writeln!(anstream::stderr().lock(), "{text}");
+}
+
+fn colored(message: &Diagnostic) -> String {
+    let color = if message.severity() == Severity::Error { AnsiColor::Red } else { AnsiColor::Yellow };
+    let (loud, quiet) = (color.on_default().bold(), AnsiColor::Blue.on_default().bold());
+    let paint = |(number, line): (usize, &str)| {
+        let (head, rest) =
+            line.split_at(line.find(if number == 0 { &[':'][..] } else { &['|', '>', '='] }).map_or(0, |at| at + 1));
+        match number {
+            0 => format!("{loud}{head}{loud:#}{rest}"),
+            _ if rest.trim().starts_with('^') => format!("{quiet}{head}{quiet:#}{loud}{rest}{loud:#}"),
+            _ => format!("{quiet}{head}{quiet:#}{rest}"),
+        }
+    };
+    message.to_string().lines().enumerate().map(paint).collect::<Vec<_>>().join("\n")
+}
+
+fn annotation(message: &Diagnostic, file: Option<String>) -> String {
+    let file = file.map(|file| format!(" file={}", escape(file.trim_start_matches("./"), &[':', ','])));
+    let place = message.location().map(|place| format!(",line={},col={}", place.line, place.column));
+    let hint = message.hint().map(|hint| format!("\nhint: {hint}")).unwrap_or_default();
+    let text = escape(&format!("{}{hint}", message.message()), &[]);
+    format!("::{}{}{}::{text}", message.severity(), file.unwrap_or_default(), place.unwrap_or_default())
+}
+
+/// As workflow commands want it, so that no text can end one or start another.
+fn escape(text: &str, separators: &[char]) -> String {
+    let escaped = |c: char| match c {
+        _ if matches!(c, '%' | '\r' | '\n') || separators.contains(&c) => format!("%{:02X}", u32::from(c)),
+        _ if c.is_control() => " ".into(),
+        _ => c.into(),
+    };
+    text.chars().map(escaped).collect()
+}

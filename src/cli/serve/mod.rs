@@ -1,0 +1,74 @@
+//! `isopleth serve`.
+
+mod gallery;
+mod http;
+mod page;
+
+use std::net::{Ipv4Addr, TcpListener};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use clap::Args;
+use isopleth::{Format, Result};
+
+use super::look::Look;
+use super::messages::Messages;
+use super::options::Options;
+use super::tracking::locked;
+use super::{html, io_error, write_to_stdout};
+use gallery::Gallery;
+use http::{Request, Response};
+
+const USUAL_PORT: u16 = 8484;
+
+#[derive(Args)]
+#[command(after_help = "Examples:\n  isopleth serve map.yaml\n  isopleth serve figures --port 9000 --theme auto")]
+pub struct Arguments {
+    /// A spec, or a folder of them.
+    path: PathBuf,
+    /// The port on 127.0.0.1, or 0 for any. By default 8484, if that is free.
+    #[arg(long)]
+    port: Option<u16>,
+    #[command(flatten)]
+    options: Options,
+    #[command(flatten)]
+    look: Look,
+}
+
+pub fn run(Arguments { path, port, options, look }: &Arguments, messages: &Messages) -> Result<()> {
+    let gallery = Mutex::new(Gallery::new(path, look.apply(options.renderer()?)?, options, messages)?);
+    let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
+    let listener = port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind);
+    let (address, listener) = listener
+        .and_then(|listener| Ok((listener.local_addr()?, listener)))
+        .map_err(|error| io_error("listen", &error).with_hint("choose another `--port`"))?;
+    write_to_stdout(format!("http://{address}/\n").as_bytes())?;
+    http::serve(&listener, |request| answer(request, &mut locked(&gallery)).unwrap_or_else(|| Response::refusal(404)));
+    Ok(())
+}
+
+/// No part of an address is ever taken as a path: it can only name a spec that was found.
+fn answer(request: &Request, gallery: &mut Gallery) -> Option<Response> {
+    let name = match request.path.as_str() {
+        "/preview.js" => return Some(Response::new("text/javascript", include_str!("preview.js"))),
+        "/" => None,
+        path => Some(path.strip_prefix("/figures/")?),
+    };
+    gallery.find_specs();
+    if let Some(name) = name.filter(|name| !gallery.has(name)) {
+        let (format, (stem, _)) = (Format::of_path(Path::new(name)).ok()?, name.rsplit_once('.')?);
+        return Some(match gallery.current(Some(stem)).first()?.figure.as_ref()?.encode(format) {
+            Ok(bytes) => Response::new(html::media_type(format), bytes),
+            Err(error) => Response { status: 500, ..Response::new("text/plain; charset=utf-8", error.to_string()) },
+        });
+    }
+    let (title, is_folder) = (name.map_or_else(|| gallery.title(), str::to_owned), gallery.is_folder());
+    let entries = gallery.current(name);
+    let versions: Vec<u64> = entries.iter().map(|entry| entry.version).collect();
+    let tag = format!("\"{}\"", &blake3::hash(format!("{versions:?}").as_bytes()).to_hex()[..16]);
+    let response = match request.known_tag.as_ref() == Some(&tag) {
+        true => Response { status: 304, ..Response::new("text/html", "") },
+        false => Response::new("text/html; charset=utf-8", page::page(&title, &entries, is_folder, name.is_some())),
+    };
+    Some(Response { tag: Some(tag), ..response })
+}

@@ -1,0 +1,55 @@
+//! Writes a first spec for a data file, under comments that describe the file.
+
+mod marks;
+mod survey;
+
+use std::path::Path;
+
+use crate::diagnostic::Result;
+use crate::source::{Access, ReadOptions};
+use survey::Survey;
+
+/// How many of a file's variables or layers are described.
+const MOST_PARTS: usize = 24;
+
+/// The first of the specs that might suit the file which `draws`.
+pub(crate) fn starter(path: &Path, access: Access, draws: impl Fn(&str) -> Result<()>) -> Result<String> {
+    let file = quoted(&path.to_string_lossy());
+    let (notes, source, survey) = match Survey::of(path, &ReadOptions::default(), access) {
+        Ok(survey) => (survey.describe(), file, survey),
+        Err(error) => {
+            let (key, names) = error.choices().ok_or_else(|| error.clone())?;
+            let read = |name: &String| {
+                let [variable, layer] = ["variable", "layer"].map(|own| (own == key).then(|| name.clone()));
+                Survey::of(path, &ReadOptions { variable, layer, ..ReadOptions::default() }, access)
+            };
+            let (mut notes, mut surveys) = (vec![format!("Choose one of {} with `{key}`.", names.len())], Vec::new());
+            for name in names.iter().take(MOST_PARTS) {
+                let survey = read(name);
+                let lines = survey.as_ref().map_or_else(|error| vec![error.message().into()], Survey::describe);
+                notes.push(format!("{name}:"));
+                notes.extend(lines.into_iter().map(|line| format!("  {line}")));
+                surveys.extend(survey.ok().map(|survey| (name, survey)));
+            }
+            notes.extend((names.len() > MOST_PARTS).then(|| format!("Also: {}", names[MOST_PARTS..].join(", "))));
+            let (name, survey) =
+                surveys.into_iter().min_by_key(|(_, survey)| !survey.is_grid()).ok_or(error.clone())?;
+            (notes, format!("{{file: {file}, {key}: {}}}", quoted(name)), survey)
+        }
+    };
+    let title = path.file_name().unwrap_or_default().to_string_lossy();
+    let comments = [path.display().to_string()].into_iter().chain(notes);
+    let comments: String = comments.map(|note| format!("# {}\n", note.replace(char::is_control, " "))).collect();
+    let spec = |body: String| format!("{comments}title: {}\ndata:\n  table: {source}\n{body}", quoted(&title));
+    let mut attempts = marks::candidates(&survey).into_iter().map(spec).map(|spec| draws(&spec).map(|()| spec));
+    let best = attempts.next().expect("there is a candidate for any table");
+    best.or_else(|error| attempts.find(Result::is_ok).unwrap_or(Err(error)))
+}
+
+/// Text as YAML, in quotes unless it is plainly a word or a path.
+fn quoted(text: &str) -> String {
+    let is_plain = text.starts_with(|c: char| c.is_alphabetic() || c == '/')
+        && text.chars().all(|c| c.is_alphanumeric() || "_-./".contains(c))
+        && !["true", "false", "null"].contains(&&*text.to_lowercase());
+    if is_plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
+}
