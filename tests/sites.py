@@ -1,0 +1,90 @@
+"""Follows the recipes of docs/sites.md with the real mdBook, Make and Hugo. Usage: sites.py BINARY [WORD...]"""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+from support import blocks, commands, copy_volcano, picture, replace, run, shell, write
+
+
+def recipe(heading: str, language: str) -> str:
+    (block,) = blocks("docs/sites.md", language, heading)
+    return block
+
+
+def figure_in(page: Path) -> str:
+    """The one inline figure, which must have come through as SVG and not as Markdown or escaped text."""
+    (figure,) = re.findall(r"<figure[^>]*>\s*(<svg.*?</svg>)\s*</figure>", page.read_text(), re.DOTALL)
+    tags = {element.tag.partition("}")[2] for element in ElementTree.fromstring(figure).iter()}
+    assert {"path", "text"} <= tags and not tags & {"p", "pre", "code", "em"}, tags
+    return str(figure)
+
+
+def markdown_is_inlined_or_linked(folder: Path) -> None:
+    copy_volcano(folder)
+    prose = write(folder / "notes.md", recipe("Markdown", "markdown")).read_text().split("```")[0]
+    shell(commands(recipe("Markdown", "console")), folder)
+    assert "Maungawhau" in figure_in(folder / "inline.md") and (folder / "inline.md").read_text().startswith(prose)
+    (link,) = re.findall(r"!\[Maungawhau\]\((.*)\)", (folder / "site/notes.md").read_text())
+    assert picture((folder / "site" / link).read_bytes()).width == 640
+
+
+def mdbook_draws_blocks_and_fails_on_errors(folder: Path) -> None:
+    settings = write(folder / "book.toml", '[book]\ntitle = "Hills"\n' + recipe("mdBook", "toml"))
+    write(folder / "src/SUMMARY.md", "- [Start](start.md)\n  - [Crater](hills/crater.md)\n- [Draft]()\n")
+    write(folder / "src/start.md", "````markdown\n```isopleth\nonly: quoted\n```\n````\n")
+    copy_volcano(folder / "src/hills")
+    source = recipe("Markdown", "markdown").replace("title: Maungawhau", "title: Maungawhau\ncaption: a *b* <c> & d")
+    chapter, page = (
+        write(folder / "src/hills/crater.md", source + "Then **more**.\n"),
+        folder / "book/hills/crater.html",
+    )
+    assert "warn" not in shell("mdbook build", folder).lower()
+    assert "a *b* &lt;c&gt; &amp; d" in figure_in(page) and "<strong>more</strong>" in page.read_text()
+    assert "only: quoted" in (folder / "book/start.html").read_text()
+
+    replace(settings, "isopleth mdbook", "isopleth mdbook --theme auto")
+    shell("mdbook build", folder)
+    assert "prefers-color-scheme" in figure_in(page)
+
+    replace(chapter, "fill:", "fil:")
+    assert "crater.md:7:" in shell("! mdbook build", folder)
+
+
+def make_follows_changes_to_data(folder: Path) -> None:
+    copy_volcano(folder / "specs")
+    write(folder / "Makefile", recipe("Make", "make"))
+    assert "tar -cf" in shell("make", folder)
+    assert "tar -cf" not in shell("make", folder)
+    replace(folder / "specs/data/volcano.json", "103,104", "190,104")
+    assert "tar -cf" in shell("make", folder)
+    assert (folder / "figures/volcano.pdf").read_bytes() in (folder / "figures.tar").read_bytes()
+
+
+def hugo_inlines_a_figure(folder: Path) -> None:
+    copy_volcano(folder / "specs")
+    write(folder / "hugo.toml", 'disableKinds = ["taxonomy", "term"]\n')
+    write(folder / "layouts/home.html", "<!doctype html>{{ .Content }}")
+    write(folder / "layouts/_shortcodes/plot.html", recipe("Hugo", "html"))
+    page = write(folder / "content/_index.md", "---\ntitle: Hills\n---\n" + recipe("Hugo", "markdown"))
+    shell(commands(recipe("Hugo", "console")), folder)
+    assert figure_in(folder / "public/index.html") == (folder / "assets/figures/volcano.svg").read_text().strip()
+    replace(page, "volcano", "absent")
+    assert 'no figure "absent"' in shell("hugo", folder, status=1)
+
+
+def the_step_for_zola_writes_the_linked_file(folder: Path) -> None:
+    copy_volcano(folder / "specs")
+    shell(commands(recipe("Zola", "console")), folder)
+    (link,) = re.findall(r"\]\(/(.*)\)", recipe("Zola", "markdown"))
+    assert ElementTree.parse(folder / "static" / link).getroot().get("aria-label") == "Maungawhau"
+
+
+if __name__ == "__main__":
+    run(
+        markdown_is_inlined_or_linked,
+        mdbook_draws_blocks_and_fails_on_errors,
+        make_follows_changes_to_data,
+        hugo_inlines_a_figure,
+        the_step_for_zola_writes_the_linked_file,
+    )
