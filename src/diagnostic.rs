@@ -2,6 +2,8 @@
 //!
 //! Low layers say what is wrong; their callers add where, with [`Diagnostic::at`].
 
+mod secrets;
+
 use std::fmt;
 
 /// The result of anything that can be given bad input.
@@ -66,13 +68,14 @@ impl Diagnostic {
     }
 
     fn new(severity: Severity, message: String) -> Self {
+        let message = secrets::hide(message);
         Self(Box::new(Details { severity, message, hint: None, span: None, location: None, choices: None }))
     }
 
     /// Adds advice on how to mend the fault.
     #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
-        self.0.hint = Some(hint.into());
+        self.0.hint = Some(secrets::hide(hint.into()));
         self
     }
 
@@ -160,24 +163,30 @@ impl Diagnostic {
 }
 
 impl Location {
-    /// The place of `span` in `text`, with as much of its line as fits a terminal.
+    /// The place of `span` in `text`, with as much of its line as fits a terminal, and no password.
     pub(crate) fn of(file: &str, text: &str, span: Span) -> Self {
         const BEFORE: usize = 80;
         const WIDTH: usize = 140;
+        /// How far around the place passwords are looked for, in a line that may be a whole file.
+        const REACH: usize = 4096;
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = text[start..].find(['\n', '\r']).map_or(text.len(), |length| start + length);
         let end = text.floor_char_boundary(span.end).clamp(start, line_end);
-        let before = text[line_start..start].chars().count();
+        let near = text.floor_char_boundary(start.saturating_sub(REACH));
+        let (first, last) = (line_start.max(near), line_end.min(text.floor_char_boundary(start + REACH)));
+        let (line, [from, to]) =
+            secrets::hide_in_line(&text[first..last], &text[near..first], [start - first, end.min(last) - first]);
+        let before = line[..from].chars().count();
         let skipped = before.saturating_sub(BEFORE);
         let printable = |c: char| if c.is_control() { ' ' } else { c };
-        let from = before - skipped;
+        let underlined = before - skipped;
         Self {
             file: file.to_owned(),
             line: memchr::memchr_iter(b'\n', &text.as_bytes()[..start]).count() + 1,
-            column: before + 1,
-            excerpt: text[line_start..line_end].chars().skip(skipped).take(WIDTH).map(printable).collect(),
-            underline: from..(from + text[start..end].chars().count().max(1)).min(WIDTH),
+            column: text[line_start..start].chars().count() + 1,
+            excerpt: line.chars().skip(skipped).take(WIDTH).map(printable).collect(),
+            underline: underlined..(underlined + line[from..to].chars().count().max(1)).min(WIDTH),
         }
     }
 }

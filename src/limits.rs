@@ -1,6 +1,7 @@
 //! Every limit on the size of the work, each checked before the memory is taken.
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::memory;
 
 /// How much work a spec may ask for. Past a limit, rendering stops with an error that names it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,7 +11,7 @@ pub struct Limits {
     pub spec_bytes: u64,
     /// Levels of nesting in a spec or a formula.
     pub nesting: u64,
-    /// Pixels in an image, or cells in a computed grid.
+    /// Pixels in an image, or cells in the computed grids of a spec.
     pub pixels: u64,
     /// Levels of one contour or density mark.
     pub levels: u64,
@@ -18,6 +19,8 @@ pub struct Limits {
     pub ticks: u64,
     /// Facets in one plot.
     pub facets: u64,
+    /// Plots in one spec.
+    pub plots: u64,
     /// Loop steps that a formula takes for one value.
     pub loop_steps: u64,
     /// Bytes of one data file in memory, after decompression.
@@ -33,6 +36,7 @@ impl Default for Limits {
             levels: 10_000,
             ticks: 10_000,
             facets: 2_500,
+            plots: 1_000,
             loop_steps: 1_000_000,
             data_bytes: 8 << 30,
         }
@@ -45,9 +49,11 @@ pub(crate) enum Limit {
     SpecBytes,
     Nesting,
     Pixels,
+    TotalPixels,
     Levels,
     Ticks,
     Facets,
+    Plots,
     LoopSteps,
     DataBytes,
 }
@@ -56,6 +62,18 @@ impl Limits {
     /// Refuses an `amount` past the limit. It is a float so that callers can multiply sizes without overflow.
     pub(crate) fn check(&self, limit: Limit, amount: f64) -> Result<()> {
         if amount <= self.describe(limit).0 as f64 { Ok(()) } else { Err(self.exceeded(limit)) }
+    }
+
+    /// Refuses `bytes` of data, which are about to be taken, if the limit or the system would not allow them.
+    pub(crate) fn check_room(&self, bytes: f64) -> Result<()> {
+        self.check(Limit::DataBytes, bytes)?;
+        if memory::has_room(bytes as usize) {
+            return Ok(());
+        }
+        let message =
+            format!("the data needs at least {:.0} MB of memory, which the system does not give", bytes / 1e6);
+        Err(Diagnostic::error(message)
+            .with_hint("`--max-data-bytes` would allow it: give the program more memory, or use less data"))
     }
 
     /// The error for work that has passed the limit.
@@ -70,9 +88,11 @@ impl Limits {
             Limit::SpecBytes => (self.spec_bytes, "bytes in the expanded spec", "--max-spec-bytes"),
             Limit::Nesting => (self.nesting, "levels of nesting", "--max-nesting"),
             Limit::Pixels => (self.pixels, "pixels in one image or grid", "--max-pixels"),
+            Limit::TotalPixels => (self.pixels, "pixels in all the fields of the spec", "--max-pixels"),
             Limit::Levels => (self.levels, "levels", "--max-levels"),
             Limit::Ticks => (self.ticks, "ticks", "--max-ticks"),
             Limit::Facets => (self.facets, "facets", "--max-facets"),
+            Limit::Plots => (self.plots, "plots", "--max-plots"),
             Limit::LoopSteps => (self.loop_steps, "loop steps for one value of a formula", "--max-loop-steps"),
             Limit::DataBytes => (self.data_bytes, "bytes of data", "--max-data-bytes"),
         }

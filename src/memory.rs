@@ -1,5 +1,23 @@
 //! Large buffers. Touching fresh memory a small page at a time costs as much as parsing what goes into it.
 
+use std::alloc::{GlobalAlloc, Layout, System};
+
+/// Whether the system would give so many bytes. It is asked itself, since a program's allocator may not survive a no.
+pub(crate) fn has_room(bytes: usize) -> bool {
+    const TAKEN_FOR_GRANTED: usize = 64 << 20;
+    let is_given = |layout| {
+        // SAFETY: the size is not zero, and the block is given back untouched with its own layout.
+        unsafe {
+            let block = std::hint::black_box(System.alloc(layout));
+            if !block.is_null() {
+                System.dealloc(block, layout);
+            }
+            !block.is_null()
+        }
+    };
+    bytes < TAKEN_FOR_GRANTED || Layout::array::<u8>(bytes).is_ok_and(is_given)
+}
+
 /// `length` zeros, in huge pages if there are enough of them and the system agrees.
 pub(crate) fn zeroed<T: Clone + Default>(length: usize) -> Vec<T> {
     let mut buffer = vec![T::default(); length];

@@ -166,6 +166,7 @@ impl Renderer {
             Theme::Dark => theme::darken(plotted.scene, !has_background),
             Theme::Auto => theme::adapt(plotted.scene, self.draw(spec, Theme::Dark)?.0.plotted.scene, !has_background),
         };
+        output::flatten_hidden_pixels(&mut scene);
         let mut missing_glyphs = output::missing_glyphs(&scene, &self.fonts);
         if self.text == TextMode::Paths {
             warnings.extend(figure::glyph_warning(&std::mem::take(&mut missing_glyphs)));
@@ -260,6 +261,8 @@ impl Renderer {
 
 impl fmt::Debug for Renderer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Renderer").field("params", &self.params).field("limits", &self.limits).finish_non_exhaustive()
+        // A value may be a database's address, with its password.
+        let params: Vec<_> = self.params.iter().map(|(name, _)| name).collect();
+        f.debug_struct("Renderer").field("params", &params).field("limits", &self.limits).finish_non_exhaustive()
     }
 }

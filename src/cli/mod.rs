@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod crash;
 mod export;
 mod folder;
 mod html;
@@ -79,14 +80,21 @@ Then start a spec with the line
 
 pub fn run() -> ExitCode {
     let Cli { command, messages } = Cli::parse();
-    let outcome = match command {
-        Command::Render(arguments) => render::run(&arguments, &messages),
-        Command::Export(arguments) => export::run(&arguments, &messages),
-        Command::Check(arguments) => check::run(&arguments, &messages),
-        Command::Build(arguments) => build::run(&arguments, &messages),
-        Command::Serve(arguments) => serve::run(&arguments, &messages),
-        Command::Markdown(arguments) => markdown::run(&arguments, &messages),
-        Command::Mdbook(arguments) => mdbook::run(&arguments, &messages),
+    // The allocator may need it at any time.
+    let messages = &*Box::leak(Box::new(messages));
+    messages.report(crash::watch(messages, || dispatch(command, messages)));
+    if messages.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+}
+
+fn dispatch(command: Command, messages: &Messages) -> Result<()> {
+    match command {
+        Command::Render(arguments) => render::run(&arguments, messages),
+        Command::Export(arguments) => export::run(&arguments, messages),
+        Command::Check(arguments) => check::run(&arguments, messages),
+        Command::Build(arguments) => build::run(&arguments, messages),
+        Command::Serve(arguments) => serve::run(&arguments, messages),
+        Command::Markdown(arguments) => markdown::run(&arguments, messages),
+        Command::Mdbook(arguments) => mdbook::run(&arguments, messages),
         Command::Init(arguments) => init::run(&arguments),
         Command::Schema => write_to_stdout((Spec::schema() + "\n").as_bytes()),
         Command::Completions { shell } => {
@@ -94,9 +102,7 @@ pub fn run() -> ExitCode {
             clap_complete::generate(shell, &mut Cli::command(), "isopleth", &mut script);
             write_to_stdout(&script)
         }
-    };
-    messages.report(outcome);
-    if messages.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    }
 }
 
 /// Whether a path is `-`, which stands for standard input or output.

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use isopleth::{Engine, FileLoader, Limits, Loader, Renderer, Result, Spec};
+use isopleth::{Diagnostic, Engine, FileLoader, Limits, Loader, Renderer, Result, Spec};
 
 use super::{folder, is_standard_stream, unreadable};
 
@@ -49,7 +49,7 @@ struct LimitFlags {
     /// Levels of nesting in a spec or a formula, up to 250.
     #[arg(long, value_name = "N", default_value_t = Limits::default().nesting, value_parser = clap::value_parser!(u64).range(..=250))]
     max_nesting: u64,
-    /// Pixels in an image, or cells in a computed grid.
+    /// Pixels in an image, or cells in the computed grids of a spec.
     #[arg(long, value_name = "N", default_value_t = Limits::default().pixels)]
     max_pixels: u64,
     /// Levels of a contour or density.
@@ -61,6 +61,9 @@ struct LimitFlags {
     /// Facets in a plot.
     #[arg(long, value_name = "N", default_value_t = Limits::default().facets)]
     max_facets: u64,
+    /// Plots in a spec.
+    #[arg(long, value_name = "N", default_value_t = Limits::default().plots)]
+    max_plots: u64,
     /// Loop steps that a formula takes for one value.
     #[arg(long, value_name = "N", default_value_t = Limits::default().loop_steps)]
     max_loop_steps: u64,
@@ -82,6 +85,7 @@ impl Access {
         limits.levels = flags.max_levels;
         limits.ticks = flags.max_ticks;
         limits.facets = flags.max_facets;
+        limits.plots = flags.max_plots;
         limits.loop_steps = flags.max_loop_steps;
         limits.data_bytes = flags.max_data_bytes;
         limits
@@ -109,7 +113,28 @@ impl Options {
 
     /// Text that changes whenever an option does that could change a figure, or refuse it.
     pub fn fingerprint(&self) -> String {
-        format!("{:?}", (&self.params, self.engine, self.access.limits()))
+        let Access { root, allow_databases, .. } = &self.access;
+        format!("{:?}", (&self.params, self.engine, self.access.limits(), root, allow_databases))
+    }
+
+    /// The `--root`, resolved, if the way to `path` leads through it.
+    fn root_around(&self, path: &Path) -> Option<PathBuf> {
+        let root = folder::resolved(self.access.root.as_ref()?);
+        path.ancestors().skip(1).any(|step| folder::resolved(step).starts_with(&root)).then_some(root)
+    }
+
+    /// Refuses an output in the `--root` that a stranger's link would lead to some other file.
+    pub fn check_output(&self, path: &Path) -> Result<()> {
+        let Some(root) = self.root_around(path) else { return Ok(()) };
+        let is_planted =
+            |step: &Path| step.is_symlink() && step.parent().is_some_and(|it| folder::resolved(it).starts_with(&root));
+        path.ancestors().find(|step| is_planted(step)).map_or(Ok(()), |link| {
+            Err(Diagnostic::error(format!(
+                "`{}` is a link, and under `--root` nothing is written through one",
+                link.display()
+            ))
+            .with_hint("remove it, or choose another place for the output"))
+        })
     }
 
     /// Opens a spec or a page. One that lies in the `--root` may be a stranger's link, and must not lead out of it.
@@ -117,10 +142,7 @@ impl Options {
         if is_standard_stream(path) {
             return Ok(Box::new(std::io::stdin().lock()));
         }
-        let starts_within = |root: &PathBuf| {
-            path.ancestors().skip(1).any(|step| folder::resolved(step).starts_with(folder::resolved(root)))
-        };
-        let file = match self.access.root.as_ref().is_some_and(starts_within) {
+        let file = match self.root_around(path).is_some() {
             true => self.access.loader()?.open(path).map(|file| file as Box<dyn Read>),
             false => std::fs::File::open(path).map(|file| Box::new(file) as _),
         };

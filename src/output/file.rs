@@ -6,14 +6,32 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Result};
 
-/// Refuses to write to a file that has been read.
+/// Refuses to write to a file that is one of the `inputs`, which may be globs.
 pub(crate) fn spare_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     let target = path.canonicalize().ok().filter(|target| target.is_file());
-    if target.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == target) {
+    let is_input = |target: PathBuf| {
+        inputs
+            .iter()
+            .any(|input| input.canonicalize().map_or_else(|_| fits_glob(&target, input), |input| input == target))
+    };
+    if target.is_some_and(is_input) {
         let error = Diagnostic::error(format!("`{}` is an input of this figure", path.display()));
         return Err(error.with_hint("choose another name for the output"));
     }
     Ok(())
+}
+
+/// `target` is canonical.
+fn fits_glob(target: &Path, glob: &Path) -> bool {
+    let Some(glob) = std::path::absolute(glob).ok().filter(|_| glob.to_string_lossy().contains('*')) else {
+        return false;
+    };
+    let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    let fits_below = |folder: &Path| {
+        let name = target.strip_prefix(folder.canonicalize().ok()?).ok()?;
+        Some(glob::Pattern::new(glob.strip_prefix(folder).ok()?.to_str()?).ok()?.matches_path_with(name, options))
+    };
+    glob.ancestors().find(|folder| folder.is_dir()).and_then(fits_below).unwrap_or(false)
 }
 
 /// Makes `bytes` the content of `path` in one step, with any folders that it needs.
@@ -30,7 +48,9 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
         match error.kind() {
             ErrorKind::IsADirectory => diagnostic.with_hint("name a file inside it"),
             ErrorKind::NotADirectory => diagnostic.with_hint("a part of the path is a file, not a folder"),
-            ErrorKind::PermissionDenied => diagnostic.with_hint("both the file and its folder must be writable"),
+            ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+                diagnostic.with_hint("both the file and its folder must be writable")
+            }
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded => diagnostic.with_hint("make room, and try again"),
             _ => diagnostic,
         }
@@ -56,11 +76,44 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     let folder = target.parent().unwrap_or(Path::new(""));
     fs::create_dir_all(folder)?;
-    let (temporary, mut file) = create_temporary(folder)?;
-    let permitted = old.map_or(Ok(()), |old| file.set_permissions(old.permissions()));
-    let written = permitted.and_then(|()| file.write_all(bytes));
-    drop(file);
+    let fill = |file: &mut File| {
+        old.as_ref().map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        file.write_all(bytes)
+    };
+    let (temporary, written) = match write_unnamed(folder, fill)? {
+        Some(temporary) => (temporary, Ok(())),
+        None => claim_name(folder, |path| File::create_new(path)).map(|(path, mut file)| (path, fill(&mut file)))?,
+    };
     written.and_then(|()| fs::rename(&temporary, &target)).inspect_err(|_| drop(fs::remove_file(&temporary)))
+}
+
+/// Names a temporary file only once it is whole, so that a kill leaves nothing. `None` where that cannot be done.
+#[cfg(target_os = "linux")]
+fn write_unnamed(folder: &Path, fill: impl Fn(&mut File) -> io::Result<()>) -> io::Result<Option<PathBuf>> {
+    use std::ffi::CString;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::OpenOptionsExt;
+
+    let Ok(mut file) = File::options().write(true).custom_flags(libc::O_TMPFILE).open(folder.join(".")) else {
+        return Ok(None);
+    };
+    fill(&mut file)?;
+    let from = CString::new(format!("/proc/self/fd/{}", file.as_raw_fd()))?;
+    let link = |path: &Path| {
+        let to = CString::new(path.as_os_str().as_bytes())?;
+        // SAFETY: both are strings that end in NUL and outlive the call.
+        let status = unsafe {
+            libc::linkat(libc::AT_FDCWD, from.as_ptr(), libc::AT_FDCWD, to.as_ptr(), libc::AT_SYMLINK_FOLLOW)
+        };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    };
+    Ok(claim_name(folder, link).ok().map(|(path, ())| path))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn write_unnamed(_: &Path, _: impl Fn(&mut File) -> io::Result<()>) -> io::Result<Option<PathBuf>> {
+    Ok(None)
 }
 
 /// Where a chain of symbolic links ends, whether or not a file is there yet.
@@ -82,11 +135,12 @@ fn is_open_stream(path: &Path) -> bool {
     path.parent().is_some_and(|folder| folder.ends_with("fd") && folder.canonicalize().is_ok_and(is_table))
 }
 
-fn create_temporary(folder: &Path) -> io::Result<(PathBuf, File)> {
+/// Calls `create` with temporary names until one is free.
+fn claim_name<T>(folder: &Path, create: impl Fn(&Path) -> io::Result<T>) -> io::Result<(PathBuf, T)> {
     let mut attempt = 0_u64;
     loop {
         let path = folder.join(format!(".isopleth-{}-{attempt}.tmp", std::process::id()));
-        match File::create_new(&path) {
+        match create(&path) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => attempt += 1,
             result => return result.map(|file| (path, file)),
         }

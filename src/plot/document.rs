@@ -6,10 +6,11 @@ use super::concat::Composer;
 use super::tables::{Files, Tables};
 use super::{Arranged, arrange, map};
 use crate::diagnostic::{Diagnostic, Result, count};
+use crate::limits::{Limit, Limits};
 use crate::mark::{Context, ExportFormat};
 use crate::projection::Settings;
 use crate::scene::Node;
-use crate::spec::{Document, PlotSpec};
+use crate::spec::{Document, MarkSpec, PlotSpec};
 
 pub(crate) struct Plotted {
     pub scene: Node,
@@ -47,7 +48,23 @@ impl<'s> Sheet<'s> {
         result
     }
 
+    /// Each field checks its own cells once it knows them. This stops many fields before the first is computed.
+    fn check_work(&self, limits: &Limits) -> Result<()> {
+        let fields = self.document.plots.iter().flat_map(|plot| {
+            plot.marks.peek().into_iter().flatten().filter_map(move |mark| Some((likely_cells(mark, plot)?, mark.span)))
+        });
+        let mut total = 0.0;
+        for (index, (cells, span)) in fields.enumerate() {
+            total += cells;
+            if index > 0 {
+                limits.check(Limit::TotalPixels, total).map_err(|error| error.at(span))?;
+            }
+        }
+        Ok(())
+    }
+
     pub fn draw(&'s self, files: Files<'s>, cx: &mut Context<'s>) -> Result<Plotted> {
+        self.check_work(cx.formulas.limits)?;
         let mut tables = Tables::new(files, cx.formulas, cx.engine);
         let draw = |index| self.within(index, cx, |cx| super::draw(&mut tables, cx));
         let drawn = (0..self.document.plots.len()).map(draw).collect::<Result<Vec<_>>>()?;
@@ -88,6 +105,17 @@ impl<'s> Sheet<'s> {
         })?;
         Ok((bytes, tables.into_paths(cx)))
     }
+}
+
+/// About how many cells a field computes, going by its options alone.
+fn likely_cells(mark: &MarkSpec, plot: &PlotSpec) -> Option<f64> {
+    const USUAL_SIZE: [f64; 2] = [640.0, 400.0];
+    let grid = mark.kind.grid()?;
+    let pixel = grid.pixel_size.peek().copied().unwrap_or(1.0);
+    let along = |(cells, length): (Option<f64>, Option<f64>), usual| cells.unwrap_or(length.unwrap_or(usual) / pixel);
+    let [width, height] = [(&grid.width, &plot.width), (&grid.height, &plot.height)]
+        .map(|(cells, length)| (cells.peek().map(|&cells| cells as f64), length.peek().copied()));
+    Some(along(width, USUAL_SIZE[0]) * along(height, USUAL_SIZE[1]))
 }
 
 /// The plot and the layer to export.

@@ -49,10 +49,16 @@ impl<'a> Tables<'a> {
         }
     }
 
-    /// The files that have been read. The context gets the plans that have been run.
+    /// The files that have been read, and those that the spec only declares. The context gets the plans that have been run.
     pub fn into_paths(mut self, cx: &mut Context) -> Vec<PathBuf> {
+        let declared: Vec<PathBuf> =
+            cx.data.iter().filter_map(|(_, data)| file_of(data.peek()?)).map(|path| self.path(path)).collect();
+        let files = self.files.into_iter().map(|(path, ..)| path).collect::<Vec<_>>();
+        // A loader that keeps track of inputs must hear of these too.
+        declared.iter().filter(|path| !files.contains(path)).for_each(|path| drop(self.from.loader.open(path)));
+        let files = files.into_iter().chain(declared);
         let mut paths: Vec<PathBuf> =
-            self.files.into_iter().flat_map(|(path, ..)| source::companions(&path).into_iter().chain([path])).collect();
+            files.flat_map(|path| source::companions(&path).into_iter().chain([path])).collect();
         paths.extend(self.pictures.into_paths());
         paths.append(&mut self.executor.cx.inputs);
         cx.explanations.append(&mut self.executor.cx.explanations);
@@ -146,6 +152,16 @@ impl<'a> Tables<'a> {
         let table = access.read(&path, &options, &mut cx.warnings)?;
         self.files.push((path, options, Arc::clone(&table)));
         Ok(table)
+    }
+}
+
+/// The path or glob of a source that is a file.
+fn file_of(data: &DataSpec) -> Option<&str> {
+    match data {
+        DataSpec::Word(path) => Some(path),
+        DataSpec::Source(source) => source.file.peek().map(String::as_str),
+        DataSpec::Derived(derived) => file_of(derived.base.as_ref()?),
+        DataSpec::Inline(_) | DataSpec::From(_) => None,
     }
 }
 

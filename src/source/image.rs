@@ -1,11 +1,13 @@
 //! Pictures for the image mark. Only formats that hold nothing but pixels are taken, so none can bring in a script.
 
+use std::io::Cursor;
 use std::path::Path;
 
 use imagesize::ImageType;
+use memchr::memmem;
 
-use super::Loader;
 use super::stream::Stream;
+use super::{Loader, guarded};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::scene::ImageFile;
@@ -45,5 +47,20 @@ fn inspect(bytes: Vec<u8>, name: &str, limits: &Limits) -> Result<ImageFile> {
     let damaged = || Diagnostic::error(format!("{name} is damaged: it does not say how large its picture is"));
     let size = size.filter(|size| !size.contains(&0.0)).ok_or_else(damaged)?;
     limits.check(Limit::Pixels, size[0] * size[1])?;
+    if !guarded(name.trim_matches('`'), || Ok(is_whole(media_type, &bytes)))? {
+        return Err(Diagnostic::error(format!("{name} is damaged or cut short")).with_hint("copy it or write it again"));
+    }
     Ok(ImageFile { media_type, size, bytes })
+}
+
+/// Whoever draws the picture would leave a damaged one out without a word. Of all but a PNG only the end is looked for.
+fn is_whole(media_type: &str, bytes: &[u8]) -> bool {
+    match media_type {
+        "image/png" => png::Decoder::new(Cursor::new(bytes)).read_info().is_ok_and(|mut reader| {
+            std::iter::from_fn(|| reader.next_row().map(|row| row.map(drop)).transpose()).all(|row| row.is_ok())
+        }),
+        "image/jpeg" => memmem::rfind(bytes, b"\xff\xd9").is_some(),
+        "image/gif" => bytes.iter().rfind(|byte| !matches!(byte, 0 | b'\r' | b'\n')) == Some(&b';'),
+        _ => bytes.as_chunks().0.get(1).is_some_and(|&length| u32::from_le_bytes(length) as usize + 8 <= bytes.len()),
+    }
 }

@@ -12,6 +12,7 @@ mod encoding;
 mod features;
 mod format;
 mod geotiff;
+mod guard;
 pub(crate) mod image;
 mod json;
 mod loader;
@@ -32,6 +33,7 @@ pub(crate) use cache::{Access, Cache};
 pub(crate) use cell::date::iso as parse_date;
 pub(crate) use encoding::decode_text;
 pub(crate) use format::Format;
+pub(crate) use guard::guarded;
 pub use loader::{FileLoader, Input, Loader};
 pub(crate) use options::{ColumnType, Mesh, ReadOptions, Region, Slice};
 pub(crate) use sidecar::companions;
@@ -62,9 +64,11 @@ pub(crate) fn read(
         Format::Parquet | Format::Arrow => columnar::read(stream.into_input(limits)?, &name, format, options, limits),
         Format::Shapefile => shapefile::read(stream, sidecars, options, limits, warnings),
         Format::Zip => shapefile::read_zipped(stream, options, limits, warnings),
-        Format::GeoTiff => geotiff::read(stream.into_input(limits)?, &name, options, limits, warnings),
+        Format::GeoTiff => {
+            guarded(&name, || geotiff::read(stream.into_input(limits)?, &name, options, limits, warnings))
+        }
         Format::NetCdf => netcdf::read(stream.into_input(limits)?, &name, options, limits, warnings),
-        Format::Png => png::read(stream.into_input(limits)?, &name, options, limits, warnings),
+        Format::Png => guarded(&name, || png::read(stream.into_input(limits)?, &name, options, limits, warnings)),
         Format::Asc => {
             let mut table = asc::read(&stream.into_text(limits)?, &name, options, limits, warnings)?;
             table.place.crs = sidecars.text("prj", limits)?;

@@ -28,7 +28,7 @@ pub(super) fn read(
     limits: &Limits,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Table> {
-    let mut reader = open(input, name)?;
+    let mut reader = open(input, name, limits)?;
     let info = reader.info().clone();
     if info.is_animated() {
         let message = format!("`{name}` is animated, and only its first image is read");
@@ -53,7 +53,7 @@ pub(super) fn read(
     Ok(reducer.into_table(&axes, None))
 }
 
-fn open(mut input: Box<dyn Input>, name: &str) -> Result<Reader> {
+fn open(mut input: Box<dyn Input>, name: &str, limits: &Limits) -> Result<Reader> {
     let length = input.seek(SeekFrom::End(0)).and_then(|length| input.rewind().map(|()| length));
     let length = length.map_err(|error| unreadable(name, &error))?;
     let mut decoder = png::Decoder::new(BufReader::new(input));
@@ -63,6 +63,12 @@ fn open(mut input: Box<dyn Input>, name: &str) -> Result<Reader> {
     if raw_bytes(reader.info()) > length as f64 * MOST_EXPANSION {
         return Err(invalid(name, "it holds too few bytes for its size"));
     }
+    region::check_expansion(
+        [reader.info().width, reader.info().height].map(|side| side as usize),
+        name,
+        length,
+        limits,
+    )?;
     Ok(reader)
 }
 
@@ -78,7 +84,7 @@ fn for_each_row(
 ) -> Result<()> {
     if reader.info().interlaced {
         // No row is complete before the last pass.
-        limits.check(Limit::DataBytes, raw_bytes(reader.info()))?;
+        limits.check_room(raw_bytes(reader.info()))?;
         let mut image = vec![0; reader.output_buffer_size().ok_or_else(|| limits.exceeded(Limit::DataBytes))?];
         let frame = reader.next_frame(&mut image).map_err(|error| undecodable(name, error))?;
         return image.chunks_exact(frame.line_size).enumerate().try_for_each(|(row, bytes)| f(row, bytes));

@@ -1,6 +1,7 @@
 //! Reading a part of a grid, or a coarser copy of it, without holding the whole.
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::Region;
@@ -32,6 +33,14 @@ pub(super) fn is_too_large(region: &Region, [width, height]: [usize; 2]) -> bool
     matches!(*region, Region::AtMost(cells) if width.saturating_mul(height) > cells)
 }
 
+/// A grid that is read in pieces need not fit in memory, but a tiny file must not keep us decoding for hours.
+pub(super) fn check_expansion([width, height]: [usize; 2], name: &str, file_bytes: u64, limits: &Limits) -> Result<()> {
+    const MOST_CELLS_A_BYTE: f64 = 500.0;
+    let cells = width as f64 * height as f64;
+    let bytes = if cells > MOST_CELLS_A_BYTE * file_bytes as f64 { cells * 8.0 } else { 0.0 };
+    limits.check(Limit::DataBytes, bytes).map_err(|error| error.about(Path::new(name)))
+}
+
 /// Whether `count` cells of a positive size `step` all have finite places that rounding keeps apart.
 pub(super) fn is_steady(start: f64, step: f64, count: usize) -> bool {
     let farthest = start.abs() + step * count as f64;
@@ -40,7 +49,7 @@ pub(super) fn is_steady(start: f64, step: f64, count: usize) -> bool {
 
 /// The axes of cells of one size, from the outer corner of the first.
 pub(super) fn even_axes(corner: [f64; 2], step: [f64; 2], size: [usize; 2], limits: &Limits) -> Result<[GridAxis; 2]> {
-    limits.check(Limit::DataBytes, (size[0] as f64 + size[1] as f64) * 8.0)?;
+    limits.check_room((size[0] as f64 + size[1] as f64) * 16.0)?;
     Ok([0, 1].map(|axis| {
         let places = |count: usize, shift: f64| {
             Column::Number(Arc::new((0..count).map(|cell| corner[axis] + (cell as f64 + shift) * step[axis]).collect()))
@@ -66,7 +75,7 @@ impl Reducer {
             Region::Part { ranges, step, average } => (ranges.clone(), *step, *average),
         };
         let blocks = [0, 1].map(|axis| Blocks::within(&ranges[axis], step[axis], size[axis]));
-        limits.check(Limit::DataBytes, blocks[0].count() as f64 * blocks[1].count() as f64 * 8.0)?;
+        limits.check_room(blocks[0].count() as f64 * blocks[1].count() as f64 * 8.0)?;
         let cells = blocks[0].count() * blocks[1].count();
         let counts = (average && blocks.iter().any(|blocks| blocks.step > 1)).then(|| memory::zeroed(cells));
         let mut values = memory::zeroed(cells);

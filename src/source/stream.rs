@@ -12,6 +12,11 @@ use crate::memory;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const HEAD_BYTES: u64 = 512;
+/// A compressed file is kept as it is read, up to so many times its size and so many bytes. Past that it is counted first.
+const USUAL_EXPANSION: u64 = 32;
+const STEP_BYTES: u64 = 32 << 20;
+
+type Inflater = MultiGzDecoder<Box<dyn Input>>;
 
 pub(super) struct Stream {
     /// The path, for messages.
@@ -26,14 +31,15 @@ pub(super) struct Stream {
 /// Reads from the first byte.
 pub(super) enum Reader {
     Plain(Box<dyn Input>),
-    Inflating(Box<dyn Read>),
+    /// With the size of the compressed file.
+    Inflating(Box<Inflater>, u64),
 }
 
 impl Read for Reader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Plain(input) => input.read(buffer),
-            Self::Inflating(reader) => reader.read(buffer),
+            Self::Inflating(reader, _) => reader.read(buffer),
         }
     }
 }
@@ -64,7 +70,7 @@ impl Stream {
         }
         let mut inflating = MultiGzDecoder::new(input);
         let head = read_head(&mut inflating)?;
-        let reader = Reader::Inflating(Box::new(Cursor::new(head.clone()).chain(inflating)));
+        let reader = Reader::Inflating(Box::new(rewound(inflating)?), size);
         Ok(Self { name, head, size: None, reader })
     }
 
@@ -72,16 +78,43 @@ impl Stream {
     pub fn into_input(self, limits: &Limits) -> Result<Box<dyn Input>> {
         match self.reader {
             Reader::Plain(input) => Ok(input),
-            Reader::Inflating(_) => Ok(Box::new(Cursor::new(self.into_bytes(limits)?))),
+            Reader::Inflating(..) => Ok(Box::new(Cursor::new(self.into_bytes(limits)?))),
         }
     }
 
     pub fn into_bytes(self, limits: &Limits) -> Result<Vec<u8>> {
-        limits.check(Limit::DataBytes, self.size.unwrap_or(0) as f64)?;
-        let bytes = read_all(self.reader, self.size, limits.data_bytes.saturating_add(1))
-            .map_err(|error| unreadable(&self.name, &error))?;
-        limits.check(Limit::DataBytes, bytes.len() as f64)?;
+        let Self { name, size, reader, .. } = self;
+        let check = |bytes: u64| {
+            limits.check_room(bytes as f64).map_err(|error| io::Error::other(error.about(Path::new(&name))))
+        };
+        let most = limits.data_bytes.saturating_add(1);
+        let bytes = match reader {
+            Reader::Plain(input) => check(size.unwrap_or(0)).and_then(|()| read_all(input, size.unwrap_or(0), most)),
+            Reader::Inflating(inflater, packed) => inflate(*inflater, packed, most, check),
+        };
+        let bytes = bytes.map_err(|error| unreadable(&name, &error))?;
+        limits.check(Limit::DataBytes, bytes.len() as f64).map_err(|error| error.about(Path::new(&name)))?;
         Ok(bytes)
+    }
+
+    /// Streamed text has no limit on its size, unless the file does little but repeat itself, as its start shows.
+    pub fn check_expansion(&mut self, limits: &Limits) -> Result<()> {
+        const SAMPLE_BYTES: u64 = 256 << 10;
+        const HUGE_EXPANSION: f64 = 250.0;
+        let Reader::Inflating(inflater, packed @ SAMPLE_BYTES..) = &mut self.reader else { return Ok(()) };
+        let input = inflater.get_mut();
+        let mut sample = || -> io::Result<u64> {
+            let place = input.stream_position()?;
+            input.rewind()?;
+            let mut start = MultiGzDecoder::new(input.by_ref().take(SAMPLE_BYTES)).take(u64::MAX);
+            // It ends in an error, since the sample is cut off.
+            _ = io::copy(&mut start, &mut io::sink());
+            let bytes = u64::MAX - start.limit();
+            input.seek(SeekFrom::Start(place)).map(|_| bytes)
+        };
+        let expansion = sample().map_err(|error| unreadable(&self.name, &error))? as f64 / SAMPLE_BYTES as f64;
+        let bytes = if expansion > HUGE_EXPANSION { expansion * *packed as f64 } else { 0.0 };
+        limits.check(Limit::DataBytes, bytes).map_err(|error| error.about(Path::new(&self.name)))
     }
 
     /// All of the file as text that is not blank, with lines that end in LF or CRLF.
@@ -105,16 +138,41 @@ fn read_head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-fn read_all(reader: Reader, size: Option<u64>, most: u64) -> io::Result<Vec<u8>> {
+fn rewound(inflater: Inflater) -> io::Result<Inflater> {
+    let mut input = inflater.into_inner();
+    input.rewind().map(|()| MultiGzDecoder::new(input))
+}
+
+/// Through its own type a file fills memory that has not been zeroed.
+fn read_all(reader: impl Read, size: u64, most: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(size.unwrap_or(0) as usize)?;
+    bytes.try_reserve_exact(size as usize)?;
     memory::prefer_huge_pages(bytes.spare_capacity_mut());
-    // Through its own type a file fills memory that has not been zeroed.
-    match reader {
-        Reader::Plain(input) => input.take(most).read_to_end(&mut bytes)?,
-        Reader::Inflating(reader) => reader.take(most).read_to_end(&mut bytes)?,
-    };
+    reader.take(most).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// The size at the end of a gzip file is no guide: it is that of the last member only, and wraps at 4 GiB.
+fn inflate(
+    mut inflater: Inflater,
+    packed: u64,
+    most: u64,
+    check: impl Fn(u64) -> io::Result<()>,
+) -> io::Result<Vec<u8>> {
+    let usual = packed.saturating_mul(USUAL_EXPANSION).max(STEP_BYTES).min(most);
+    let bytes = read_all(&mut inflater, 0, usual)?;
+    let mut size = bytes.len() as u64;
+    if size < usual {
+        return Ok(bytes);
+    }
+    drop(bytes);
+    loop {
+        check(size)?;
+        match io::copy(&mut inflater.by_ref().take(STEP_BYTES), &mut io::sink())? {
+            0 => return read_all(rewound(inflater)?, size, most),
+            more => size += more,
+        }
+    }
 }
 
 /// The address may have been joined to the spec's folder, so it is looked for anywhere in the path.

@@ -187,7 +187,7 @@ fn refuses_data_past_the_limit() {
 fn opens_only_regular_files() {
     let folder = tempfile::tempdir().unwrap();
     let error = |path: &Path| {
-        read(path, &ReadOptions::default(), &FileLoader, &Limits::default(), &mut Vec::new()).unwrap_err()
+        read(path, &ReadOptions::default(), &FileLoader::default(), &Limits::default(), &mut Vec::new()).unwrap_err()
     };
     assert!(error(folder.path()).message().ends_with("it is a directory"));
     assert!(error(&folder.path().join("a.csv")).message().ends_with("no such file"));

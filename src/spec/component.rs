@@ -12,6 +12,7 @@ use super::read::{Key, Options, Reader, Syntax, options};
 use super::schema::{Definitions, any_of, first_of, list_of, of_type, property, with_key};
 use super::tree::{Entry, Kind, Node};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::limits::Limit;
 use crate::scene::Dim;
 
 pub(super) const HINT: &str = "the smallest spec is `marks: [{mark: frame}]`";
@@ -105,6 +106,8 @@ impl Components<'_, '_> {
             let error = Diagnostic::error("a plot has either `plot` or `marks`").with_hint("put all marks in one list");
             return Err(error.at(other.key_span));
         }
+        let plots = self.plots.len() as f64 + 1.0;
+        self.reader.formulas.limits.check(Limit::Plots, plots).map_err(|error| error.at(list.key_span))?;
         let is_mosaic = &*list.key == "plot";
         let mut entries = self.attributes(
             if is_mosaic { Attributes::mosaic(list.key_span) } else { Attributes::default() },

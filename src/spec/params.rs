@@ -15,12 +15,22 @@ pub(super) struct Params<'a> {
     declared: Vec<Entry>,
     limits: &'a Limits,
     bytes: u64,
+    deepest: u64,
+    /// Each param is expanded once and then shared, so that its uses are counted without taking memory.
+    expanded: Vec<Option<Expanded>>,
+}
+
+#[derive(Clone)]
+struct Expanded {
+    kind: Kind,
+    bytes: u64,
+    depth: u64,
 }
 
 impl<'a> Params<'a> {
     /// Each override is a name and a YAML value.
     pub fn new(declared: Vec<Entry>, overrides: &[(String, String)], limits: &'a Limits) -> Result<Self> {
-        let mut params = Self { declared, limits, bytes: 0 };
+        let mut params = Self { expanded: vec![None; declared.len()], declared, limits, bytes: 0, deepest: 0 };
         for (name, text) in overrides {
             let index = params.find(name)?;
             let entry = &mut params.declared[index];
@@ -48,11 +58,15 @@ impl<'a> Params<'a> {
         self.expand_within(node, 0, false)
     }
 
+    fn count(&mut self, bytes: u64, depth: u64) -> Result<()> {
+        (self.bytes, self.deepest) = (self.bytes.saturating_add(bytes), self.deepest.max(depth));
+        self.limits.check(Limit::SpecBytes, self.bytes as f64)?;
+        self.limits.check(Limit::Nesting, depth as f64)
+    }
+
     /// In `lenient` places, text such as `$d` that names no param is left as it is.
     fn expand_within(&mut self, node: &Node, depth: u64, lenient: bool) -> Result<Node> {
-        self.bytes += 1 + node.text().map_or(0, str::len) as u64;
-        self.limits.check(Limit::SpecBytes, self.bytes as f64).map_err(|error| error.at(node.span))?;
-        self.limits.check(Limit::Nesting, depth as f64).map_err(|error| error.at(node.span))?;
+        self.count(1 + node.text().map_or(0, str::len) as u64, depth).map_err(|error| error.at(node.span))?;
         let kind = match &node.kind {
             Kind::Text(text) => match reference(text).map(|name| self.find(name)) {
                 Some(Ok(index)) => return self.expand_param(index, depth, node.span),
@@ -83,12 +97,21 @@ impl<'a> Params<'a> {
     }
 
     fn expand_param(&mut self, index: usize, depth: u64, used_at: Span) -> Result<Node> {
+        if let Some(known) = self.expanded[index].clone() {
+            self.count(known.bytes, depth + known.depth).map_err(|error| error.at(used_at))?;
+            return Ok(Node { kind: known.kind, span: used_at });
+        }
         if depth >= self.limits.nesting {
             let message = format!("the param `{}` is defined in terms of itself", self.declared[index].key);
             return Err(Diagnostic::error(message).at(used_at));
         }
         let value = self.declared[index].value.clone();
-        Ok(Node { span: used_at, ..self.expand_within(&value, depth + 1, true)? })
+        let (bytes, deepest) = (self.bytes, std::mem::replace(&mut self.deepest, depth));
+        let Node { kind, .. } = self.expand_within(&value, depth + 1, true)?;
+        self.expanded[index] =
+            Some(Expanded { kind: kind.clone(), bytes: self.bytes - bytes, depth: self.deepest - depth });
+        self.deepest = self.deepest.max(deepest);
+        Ok(Node { kind, span: used_at })
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) fn parse(text: &str, limits: &Limits) -> Result<Node> {
     let mut builder = Builder { text, limits, open: Vec::new(), anchors: HashMap::new(), bytes: 0, root: None };
     let mut parser = Parser::new_from_str(text);
     while let Some(next) = parser.next_event() {
-        let (event, place) = next.map_err(|error| syntax_error(&error, text))?;
+        let (event, place) = next.map_err(|error| syntax_error(&error, text, limits))?;
         let span = place.byte_range().map_or(Span::default(), |range| Span { start: range.start, end: range.end });
         builder.take(event, span).map_err(|error| error.at(span))?;
     }
@@ -174,8 +174,12 @@ fn check_tag(tag: Option<&Tag>) -> Result<()> {
     }
 }
 
-fn syntax_error(error: &ScanError, text: &str) -> Diagnostic {
+fn syntax_error(error: &ScanError, text: &str, limits: &Limits) -> Diagnostic {
     let start = text.floor_char_boundary(error.marker().byte_offset().unwrap_or(0));
+    // The parser looks far ahead within brackets, and so meets its own limit before we meet ours.
+    if error.info() == "recursion limit exceeded" {
+        return limits.exceeded(Limit::Nesting).at(Span { start, end: start });
+    }
     let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
     let line = text[line_start..].lines().next().unwrap_or_default();
     let hint = if line.trim_start_matches(' ').starts_with('\t') {

@@ -10,6 +10,7 @@ const RASTER_TYPE: u64 = 1025;
 const GEOGRAPHIC_SYSTEM: u64 = 2048;
 const DATUM: u64 = 2050;
 const PRIME_MERIDIAN: u64 = 2051;
+const ELLIPSOID_UNITS: u64 = 2052;
 const ANGULAR_UNITS: u64 = 2054;
 const ELLIPSOID: u64 = 2056;
 const SEMI_MAJOR_AXIS: u64 = 2057;
@@ -48,9 +49,14 @@ pub struct GeoKeys {
 impl GeoKeys {
     pub fn read(directory: &Directory) -> Result<Self> {
         let (mut codes, mut places) = (BTreeMap::new(), BTreeMap::new());
-        for &[key, tag, count, value] in directory.integers(Tag::GeoKeyDirectory)?.as_chunks().0.iter().skip(1) {
+        let shorts = directory.integers(Tag::GeoKeyDirectory)?;
+        // The header counts the keys, and values may follow them.
+        let keys = shorts.get(3).map_or(0, |&keys| keys as usize);
+        for &[key, tag, count, value] in shorts.as_chunks().0.iter().skip(1).take(keys) {
             if tag == 0 {
                 codes.insert(key, value);
+            } else if tag == Tag::GeoKeyDirectory as u64 {
+                codes.extend(shorts.get(value as usize).map(|&code| (key, code)));
             } else if tag == Tag::GeoDoubleParams as u64 {
                 places.insert(key, (value as usize, count as usize));
             }
@@ -167,6 +173,9 @@ impl GeoKeys {
     fn datum(&self) -> Terms {
         if !matches!(self.code(ANGULAR_UNITS), None | Some(9102 | 9122)) {
             return Err("its angles are not in degrees".to_owned());
+        }
+        if !matches!(self.code(ELLIPSOID_UNITS), None | Some(9001)) {
+            return Err("the axes of its ellipsoid are not in metres".to_owned());
         }
         // The classic geographic systems are numbered 2000 below their datums.
         let datum = self.code(GEOGRAPHIC_SYSTEM).map(|code| code + 2000).or(self.code(DATUM));

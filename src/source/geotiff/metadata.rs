@@ -50,8 +50,10 @@ impl<'a> Metadata<'a> {
         let no_data = no_data.map(|text| parse("no-data value", text)).transpose()?;
         let physical = missing.numbers;
         let mut stored: Vec<f64> = physical.iter().copied().chain(no_data).collect();
-        if (sample.kind, sample.bits) == (Kind::Float, 32) {
-            stored.iter_mut().for_each(|number| *number = single_precision(*number));
+        match (sample.kind, sample.bits) {
+            (Kind::Float, 32) => stored.iter_mut().for_each(|number| *number = single_precision(*number)),
+            (Kind::Float, 16) => stored.iter_mut().for_each(|number| *number = half_precision(*number)),
+            _ => {}
         }
         stored.retain(|number| !number.is_nan());
         Ok(Meaning { left_out: if no_data.is_some() { f64::NAN } else { 0.0 }, stored, scale, offset, physical })
@@ -62,6 +64,12 @@ impl<'a> Metadata<'a> {
 fn single_precision(number: f64) -> f64 {
     let largest = f64::from(f32::MAX).copysign(number);
     if (number / largest - 1.0).abs() < 2e-6 { largest } else { f64::from(number as f32) }
+}
+
+/// To 11 bits, in which -9999 is -10000.
+fn half_precision(number: f64) -> f64 {
+    let step = libm::scalbn(1.0, libm::frexp(number).1.max(-13) - 11);
+    (number / step).round_ties_even() * step
 }
 
 /// The elements `<Item name="…" sample="0" role="…">text</Item>`, which never nest.

@@ -70,6 +70,7 @@ pub(super) fn read(
         let mask = mask.as_ref().map(|image| Band { image, index: 0 }).or(alpha);
         let meaning = metadata.meaning(band.index, image.sample, Missing::new(&options.missing))?;
         let mut reducer = Reducer::new(&options.region, image.size, limits)?;
+        region::check_expansion(reducer.ranges().map(|range| range.len()), name, tiff.length, limits)?;
         Raster { band, mask, meaning }.read(&mut reducer, limits)?;
         transform.place(reducer, &axes, label, limits)?
     };

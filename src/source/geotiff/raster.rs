@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::image::Band;
 use super::metadata::Meaning;
 use crate::diagnostic::Result;
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::parallel;
 use crate::source::region::Reducer;
 
@@ -28,7 +28,7 @@ impl Raster<'_> {
     /// Chunks are added in the file's order, so sums do not depend on threads.
     pub fn read(&self, reducer: &mut Reducer, limits: &Limits) -> Result<()> {
         for band in self.mask.iter().chain([&self.band]) {
-            limits.check(Limit::DataBytes, band.image.row_bytes() as f64)?;
+            limits.check_room(band.image.row_bytes() as f64)?;
         }
         let [width, height] = self.band.image.chunk;
         let [columns, rows] = reducer.ranges();

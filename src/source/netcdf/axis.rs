@@ -11,6 +11,8 @@ use crate::table::{Column, GridAxis};
 
 /// The axis of a dimension that is longer than 1. If `metres` is given, it is the length of the coordinate's unit.
 pub(super) fn read(file: &File, dimension: &Dimension, metres: Option<f64>) -> Result<GridAxis> {
+    // Centres and edges, and a copy of each.
+    file.limits.check_room(dimension.length as f64 * 32.0).map_err(|error| error.about(file.name.as_ref()))?;
     let Some(coordinate) = dimension.coordinate() else {
         let edges = Column::Number(Arc::new((0..=dimension.length).map(|index| index as f64 - 0.5).collect()));
         let centers = Steps::indices(dimension.length).into_column();

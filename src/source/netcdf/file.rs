@@ -2,7 +2,6 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hdf5_reader::Hdf5File;
@@ -13,7 +12,7 @@ use netcdf_reader::{
 
 use super::variable::Variable;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::source::Input;
 use crate::source::stream::unreadable;
 
@@ -27,7 +26,7 @@ pub(super) struct File<'a> {
     netcdf: NcFile,
     /// The same bytes as HDF5 sees them, unless they are NetCDF 3.
     hdf5: Option<Hdf5File>,
-    bytes: u64,
+    pub bytes: u64,
 }
 
 impl<'a> File<'a> {
@@ -53,9 +52,10 @@ impl<'a> File<'a> {
 
     /// The variable that `user` means by `name`: a path, or else the nearest one in its group or those around it.
     pub fn resolve(&self, user: &Variable, name: &str) -> Option<&Variable> {
-        let name = name.trim_start_matches("../");
+        let inner = name.trim_start_matches("../");
+        let (levels_up, name) = ((name.len() - inner.len()) / "../".len(), inner);
         let groups = user.path.rmatch_indices('/').map(|(slash, _)| &user.path[..=slash]);
-        let mut paths = groups.chain([""]).map(|group| match name.strip_prefix('/') {
+        let mut paths = groups.skip(levels_up).chain([""]).map(|group| match name.strip_prefix('/') {
             Some(absolute) => absolute.to_owned(),
             None => format!("{group}{name}"),
         });
@@ -87,7 +87,7 @@ impl<'a> File<'a> {
     pub fn numbers(&self, variable: &Variable, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
         self.check_size(variable)?;
         let count: f64 = ranges.iter().map(|range| range.len() as f64).product();
-        self.limits.check(Limit::DataBytes, count * 8.0)?;
+        self.limits.check_room(count * 8.0)?;
         let select =
             |range: &Range<usize>| NcSliceInfoElem::Slice { start: range.start as u64, end: range.end as u64, step: 1 };
         let slice = NcSliceInfo { selections: ranges.iter().map(select).collect() };
@@ -99,7 +99,7 @@ impl<'a> File<'a> {
     pub fn texts(&self, variable: &Variable) -> Result<Vec<String>> {
         self.check_size(variable)?;
         let count: f64 = variable.shape().map(|length| length as f64).product();
-        self.limits.check(Limit::DataBytes, count * size_of::<String>() as f64)?;
+        self.limits.check_room(count * size_of::<String>() as f64)?;
         let texts = guarded(self.name, || self.netcdf.read_variable_as_strings(&variable.path))?;
         self.counted(texts, variable.shape().next().unwrap_or(1))
     }
@@ -162,7 +162,7 @@ fn gather(group: &NcGroup, prefix: &str, variables: &mut Vec<Variable>) {
 
 /// Runs the decoder, whose panic on a damaged file must not become ours. Nothing uses it after an error.
 fn guarded<T>(name: &str, decode: impl FnOnce() -> Result<T, Error>) -> Result<T> {
-    let result = catch_unwind(AssertUnwindSafe(decode)).map_err(|_| damaged(name, "it cannot be decoded"))?;
+    let result = crate::source::guarded(name, || Ok(decode()))?;
     result.map_err(|error| match error {
         Error::Hdf5(error) => explain_hdf5(name, error),
         Error::Io(error) => unreadable(name, &error),

@@ -28,6 +28,13 @@ impl Projection {
     }
 }
 
+/// The system of plain longitudes and latitudes, if they do not count from Greenwich.
+pub(super) fn shifted_globe(mapping: &Variable) -> Option<String> {
+    let meridian = mapping.decimal("longitude_of_prime_meridian").filter(|&longitude| longitude != 0.0)?;
+    (mapping.text("grid_mapping_name") == Some("latitude_longitude"))
+        .then(|| format!("+proj=longlat +pm={meridian} {}", datum(mapping)))
+}
+
 fn spelled_out(mapping: &Variable) -> Option<String> {
     const NAMES: [&str; 6] = ["crs_wkt", "spatial_ref", "proj4", "proj4text", "proj4_params", "proj4string"];
     let code = || {

@@ -5,13 +5,12 @@ use std::sync::Arc;
 use super::axis;
 use super::dimension::{Dimension, auxiliary_coordinates};
 use super::file::File;
-use super::mapping::{Projection, RotatedPole};
+use super::mapping::{Projection, RotatedPole, shifted_globe};
 use super::packing::Packing;
 use super::plane::Plane;
 use super::slice::Selection;
 use super::variable::{Role, Variable};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::Limit;
 use crate::source::Region;
 use crate::source::region::Reducer;
 use crate::table::Coordinates;
@@ -27,8 +26,9 @@ pub(super) fn locate(
 ) -> Result<(Coordinates, Option<String>)> {
     let axes =
         |metres| Ok(Coordinates::Axes([axis::read(file, drawn[0], metres)?, axis::read(file, drawn[1], metres)?]));
-    let on_globe = |cells| Ok((cells, Some(LONGITUDE_LATITUDE.to_owned())));
     let mapping = file.listed(selection.variable, "grid_mapping").first().copied();
+    let globe = || mapping.and_then(shifted_globe).unwrap_or_else(|| LONGITUDE_LATITUDE.to_owned());
+    let on_globe = |cells| Ok((cells, Some(globe())));
     let horizontal = horizontal_coordinates(drawn);
     let pole = mapping.and_then(RotatedPole::new);
     if pole.is_none() && horizontal.is_some_and(is_geographic) {
@@ -42,7 +42,7 @@ pub(super) fn locate(
         return on_globe(Coordinates::PerCell(cells.map(Arc::new)));
     }
     if let (Some(pole), Some([x, y])) = (pole, horizontal) {
-        file.limits.check(Limit::DataBytes, drawn[0].length as f64 * drawn[1].length as f64 * 16.0)?;
+        file.limits.check_room(drawn[0].length as f64 * drawn[1].length as f64 * 16.0)?;
         let cells = pole.unrotate(&axis::centers(file, x)?, &axis::centers(file, y)?);
         return on_globe(Coordinates::PerCell(cells.map(Arc::new)));
     }

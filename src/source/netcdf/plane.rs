@@ -8,7 +8,7 @@ use super::packing::Packing;
 use super::slice::Selection;
 use super::variable::Variable;
 use crate::diagnostic::Result;
-use crate::source::region::Reducer;
+use crate::source::region::{self, Reducer};
 
 /// The cells in one read, unless a chunk has more.
 const TILE_CELLS: usize = 1 << 18;
@@ -43,6 +43,7 @@ impl<'a> Plane<'a> {
     pub fn read(&self, file: &File, packing: &Packing, reducer: &mut Reducer) -> Result<()> {
         let [x, y] = self.positions;
         let wanted = reducer.ranges();
+        region::check_expansion(wanted.clone().map(|range| range.len()), file.name, file.bytes, file.limits)?;
         let [width, height] = self.tile_size(file, &wanted)?;
         let mut ranges = self.ranges.clone();
         for rows in pieces(&wanted[1], height) {

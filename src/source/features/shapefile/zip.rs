@@ -7,7 +7,7 @@ use flate2::read::DeflateDecoder;
 
 use super::Bytes;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::source::{Input, Loader};
 
 const STORED: usize = 0;
@@ -53,11 +53,11 @@ impl<'a> Archive<'a> {
 
     fn unpacked(&self, member: &Member) -> io::Result<Vec<u8>> {
         let damaged = || io::Error::other("its zip archive is damaged");
-        if let Err(error) = self.limits.check(Limit::DataBytes, member.size as f64) {
-            return Err(io::Error::other(error));
+        if let Err(error) = self.limits.check_room(member.size as f64) {
+            return Err(io::Error::other(error.about(Path::new(&member.path))));
         }
         let packed = self.packed(member).ok_or_else(damaged)?;
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(member.size);
         match (member.method, member.is_encrypted) {
             (STORED, false) => bytes.extend(packed),
             (DEFLATED, false) => _ = DeflateDecoder::new(packed).take(member.size as u64).read_to_end(&mut bytes)?,
