@@ -108,7 +108,12 @@ impl FileLoader {
 
 impl Loader for FileLoader {
     fn readable_folders(&self) -> Vec<PathBuf> {
-        self.root.clone().or_else(|| std::path::absolute("/").ok()).into_iter().collect()
+        match &self.root {
+            // DuckDB takes `link/..` for the folder that holds the link, and then lets the system go elsewhere.
+            Some(root) if has_link_to_far_folder(root).unwrap_or(true) => Vec::new(),
+            Some(root) => vec![root.clone()],
+            None => std::path::absolute("/").into_iter().collect(),
+        }
     }
 
     fn allows_databases(&self) -> bool {
@@ -132,4 +137,16 @@ impl Loader for FileLoader {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
         fs::read_dir(self.confine(folder)?)?.map(|entry| Ok(entry?.file_name().into())).collect()
     }
+}
+
+/// Whether a link anywhere under the canonical `folder` leads to a folder that does not lie beside it.
+fn has_link_to_far_folder(folder: &Path) -> io::Result<bool> {
+    for entry in fs::read_dir(folder)? {
+        let (kind, path) = entry.and_then(|entry| Ok((entry.file_type()?, entry.path())))?;
+        let is_far = kind.is_symlink() && path.is_dir() && path.canonicalize()?.parent() != Some(folder);
+        if is_far || kind.is_dir() && has_link_to_far_folder(&path)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

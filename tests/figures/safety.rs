@@ -242,24 +242,17 @@ fn a_driver_is_never_a_path() {
 #[ignore = "needs DuckDB"]
 fn no_sql_leaves_the_root() {
     let folder = site();
+    let refuse_all = |tables: &[&str]| {
+        for table in tables {
+            confined(&folder, &text_of(&format!("{{query: \"SELECT CAST(t AS TEXT) AS a FROM {table} t\"}}")), "");
+        }
+    };
+    refuse_all(&["'door/t.csv'", "read_csv('door/*.csv')", "read_text('door/../in-private/t.csv')"]);
+    // Without a link to a folder, DuckDB is let into the root.
+    std::fs::remove_file(folder.path("in/door")).unwrap();
     let absolute = format!("read_csv('{}')", folder.path("in-private/t.csv").display());
-    let tables = [
-        "'../in-private/t.csv'",
-        &absolute,
-        "'link.csv'",
-        "'door/t.csv'",
-        "read_csv('door/*.csv')",
-        "read_csv('l*.csv')",
-    ];
-    let others = [
-        "read_text('link' || '.csv')",
-        "read_blob('data/../../in-private/t.csv')",
-        "glob('../in-private/*')",
-        "glob('door/*')",
-    ];
-    for table in tables.into_iter().chain(others).chain(["'link.parquet'"]) {
-        confined(&folder, &text_of(&format!("{{query: \"SELECT CAST(t AS TEXT) AS a FROM {table} t\"}}")), "");
-    }
+    refuse_all(&[&absolute, "'../in-private/t.csv'", "'link.csv'", "'link.parquet'", "read_csv('l*.csv')"]);
+    refuse_all(&["read_text('link' || '.csv')", "read_blob('data/../../in-private/t.csv')", "glob('../in-private/*')"]);
     let parquet = "data: {t: link.parquet}\nmarks: [{mark: barX, data: {from: t}, x: {count: null}}]";
     assert!(confined(&folder, parquet, " --engine duckdb").contains(OUTSIDE));
     folder.write("in/a.yaml", &text_of("{query: \"SELECT * FROM read_csv('data/t.csv', header = true)\"}"));
