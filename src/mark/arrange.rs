@@ -49,9 +49,15 @@ const NAMED: [(&str, Key); 25] = [
     ("weight", Key::Weight),
 ];
 
+/// What a spec calls the channel.
+pub(super) fn name_of(key: Key) -> &'static str {
+    NAMED.iter().find(|(_, own)| *own == key).map_or("value", |(name, _)| name)
+}
+
 impl Binder<'_, '_> {
     /// The rows to draw, and whether each facet is still to get all but its own.
-    pub(super) fn arrange(&mut self) -> Result<(Rows, bool)> {
+    /// The source of a query's summary has been audited already.
+    pub(super) fn arrange(&mut self, is_summary: bool) -> Result<(Rows, bool)> {
         let (common, pending) = (&self.mark.common, std::mem::take(&mut self.pending));
         let select = common.select.value();
         let needs_series =
@@ -64,6 +70,9 @@ impl Binder<'_, '_> {
         let mut rows = self.finish()?;
         if let Some(filter) = self.channels.values(Key::Filter) {
             rows = Rows::Picked(rows.iter().filter(|&row| filter.is_truthy(row)).collect());
+        }
+        if !is_summary {
+            self.audit(&rows)?;
         }
         rows = self.sort(rows);
         let mut excludes = matches!(common.facet.peek(), Some(Switch::With(FacetMode::Exclude)));

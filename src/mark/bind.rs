@@ -6,9 +6,10 @@ use super::arrange::Pending;
 use super::{Channel, Channels, Context, Key, Reference, Rows};
 use crate::diagnostic::{Diagnostic, Result, Span, count};
 use crate::geometry::Geometry;
+use crate::query::Expr;
 use crate::scene::Dim;
 use crate::spec::{self, ChannelSource, ChannelSpec, MarkSpec, Position, ScaleName, ScaleType, Setting, Switch};
-use crate::table::{Column, Shape, Table, Value, is_timestamp};
+use crate::table::{Column, Field, Shape, Table, Value, is_timestamp};
 use crate::ticks::Interval;
 use crate::{format, grid};
 
@@ -23,6 +24,8 @@ pub(crate) struct Binder<'b, 's> {
     pub footprint: Geometry,
     /// Channels whose values are already known, where a mark has replaced its rows with derived ones.
     pub derived: Vec<(&'s ChannelSpec, Channel)>,
+    /// The places of channels that formulas or SQL compute, with the columns that they are known to use.
+    pub computed: Vec<(Span, Vec<Field>)>,
     pub pending: Pending<'s>,
 }
 
@@ -49,6 +52,7 @@ impl<'b, 's> Binder<'b, 's> {
             reference: Reference::default(),
             footprint: Geometry::default(),
             derived: Vec::new(),
+            computed: Vec::new(),
             pending: Pending::default(),
         }
     }
@@ -88,6 +92,8 @@ impl<'b, 's> Binder<'b, 's> {
                     0 if table.shape == Shape::Values => Vec::new().into(),
                     _ => expr.run(|formula| formula.on_rows(table, &cx.formulas, &mut cx.warnings))?,
                 };
+                let inputs = table.fields.iter().filter(|field| expr.mentions(&field.name));
+                self.computed.push((spec.span, inputs.cloned().collect()));
                 unscaled(values, spec.span)
             }
         };
@@ -101,6 +107,10 @@ impl<'b, 's> Binder<'b, 's> {
             (_, Some(date)) => Ok(unscaled((&Value::Date(date)).into(), span)),
             (Some(table), _) => {
                 let values = table.column(word, &mut self.cx.warnings)?.clone();
+                let mut queried = self.mark.query.iter().flat_map(|query| &query.columns);
+                if queried.any(|column| column.name == word && !matches!(column.expr, Expr::Column(..))) {
+                    self.computed.push((span, Vec::new()));
+                }
                 let label = table.find(word).and_then(|field| field.label.clone());
                 Ok(Channel {
                     label: label.or((table.shape == Shape::Records).then(|| word.to_owned())),

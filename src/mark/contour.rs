@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::bind::{Binder, unscaled};
-use super::field::{GridDefaults, Sampler, Values, placeholder};
+use super::field::{GridDefaults, Sampler, Values};
 use super::levels::{self, Spacing};
 use super::regions::{self, Labelling};
 use super::style::constant_paint;
@@ -50,7 +50,6 @@ pub(super) fn declare<'s>(options: &'s ContourOptions, binder: &mut Binder<'_, '
         (None, None) => return Err(binder.needs("`value`: a column of its `data`, or a formula of x and y")),
     };
     channel.numbers()?;
-    placeholder::warn(&channel, binder.cx);
     let style = &binder.mark.common.style;
     let names_another = |spec: &&ChannelSpec| {
         spec.word().is_some_and(|word| word != LEVEL && binder.has_column(word))

@@ -1,7 +1,7 @@
 //! The part of binding that has to do with maps: what a mark needs of the projection, and what the projection needs of it.
 
 use super::bind::{Binder, unscaled};
-use super::{Key, Rows};
+use super::{Channel, Key, Rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::{Geometry, Position};
 use crate::scene::Dim;
@@ -41,6 +41,7 @@ impl Binder<'_, '_> {
         if let (MarkKind::Geo(_), Some(shapes)) = (&self.mark.kind, shapes) {
             rows.iter().for_each(|row| self.occupy(|| reference.shapes(shapes[row].clone())));
         }
+        let warnings = self.cx.warnings.len();
         let series = match (&self.mark.kind, self.channels.values(Key::Series)) {
             (MarkKind::Line(_) | MarkKind::LineX(_) | MarkKind::LineY(_), Some(series)) => series.group(rows.iter()),
             (MarkKind::Line(_) | MarkKind::LineX(_) | MarkKind::LineY(_), None) => vec![rows.iter().collect()],
@@ -69,6 +70,9 @@ impl Binder<'_, '_> {
                 })
             });
         }
+        if let (Some(x), Some(y), true) = (xs.first(), ys.first(), self.cx.warnings.len() == warnings) {
+            self.check_names(x, y);
+        }
         if let (MarkKind::Link(_), [x1, x2], [y1, y2]) = (&self.mark.kind, &xs[..], &ys[..]) {
             let ends = [[x1.numbers()?, y1.numbers()?], [x2.numbers()?, y2.numbers()?]];
             let lines = rows.iter().map(|row| ends.map(|[x, y]| [x[row], y[row]]).to_vec());
@@ -76,6 +80,23 @@ impl Binder<'_, '_> {
             self.occupy(|| reference.shapes(Geometry { lines: lines.collect(), ..Geometry::default() }));
         }
         Ok(())
+    }
+
+    /// Within 90° of Greenwich, only their names tell that coordinates are swapped.
+    fn check_names(&mut self, x: &Channel, y: &Channel) {
+        let says = |label: &str, words: &[&str]| {
+            label
+                .split(|c: char| !c.is_alphabetic())
+                .any(|part| words.iter().any(|word| word.eq_ignore_ascii_case(part)))
+        };
+        if let (Some(across), Some(up), true) = (&x.label, &y.label, self.reference.is_degrees())
+            && says(across, &["lat", "latitude"])
+            && says(up, &["lon", "lng", "long", "longitude"])
+        {
+            let message = format!("longitude and latitude seem swapped: `x` is `{across}`, and `y` is `{up}`");
+            let hint = "exchange them; if it is the names that are wrong, give `x` another `label`";
+            self.cx.warnings.push(Diagnostic::warning(message).with_hint(hint).at(x.span));
+        }
     }
 
     /// Puts each row at the middle of its shape, if the rows have shapes.

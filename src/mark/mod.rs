@@ -6,6 +6,7 @@
 mod area;
 mod arrange;
 mod arrow;
+mod audit;
 pub(crate) mod axis;
 mod bar;
 mod bind;
@@ -57,6 +58,7 @@ mod waffle;
 
 use std::sync::Arc;
 
+pub(crate) use audit::Stray;
 pub(crate) use canvas::Canvas;
 pub(crate) use channel::{Bands, Channel, Channels, Key, PerFacet, Rows};
 pub(crate) use drawing::{Clip, Drawing, Staged};
@@ -224,16 +226,16 @@ impl<'s> Layer<'s> {
         facet_table: Option<&Arc<Table>>,
         cx: &mut Context<'s>,
     ) -> Result<Self> {
-        Self::declare(spec, table, None, facet_table, cx)
+        Self::declare(spec, table, None, false, facet_table, cx)
     }
 
     /// A query-backed mark over the result of its query.
     pub fn reduced(
         spec: &'s MarkSpec,
-        Reduced { table, domains, binned }: Reduced,
+        Reduced { table, domains, binned, is_summary }: Reduced,
         cx: &mut Context<'s>,
     ) -> Result<Self> {
-        let mut layer = Self::declare(spec, Some(Arc::new(table)), binned, None, cx)?;
+        let mut layer = Self::declare(spec, Some(Arc::new(table)), binned, is_summary, None, cx)?;
         for (dim, ends) in Dim::BOTH.into_iter().zip(domains).filter_map(|(dim, ends)| Some((dim, ends?))) {
             let ends = cx.prepare(bind::unscaled(ends, spec.span), ScaleName::position(dim))?;
             let label =
@@ -250,6 +252,7 @@ impl<'s> Layer<'s> {
         spec: &'s MarkSpec,
         table: Option<Arc<Table>>,
         binned: Option<reduce::Binned>,
+        is_summary: bool,
         facet_table: Option<&Arc<Table>>,
         cx: &mut Context<'s>,
     ) -> Result<Self> {
@@ -316,7 +319,7 @@ impl<'s> Layer<'s> {
             }
         };
         bind_facets(&mut binder, facet_table)?;
-        let (rows, excludes) = binder.arrange()?;
+        let (rows, excludes) = binder.arrange(is_summary)?;
         binder.occupy_rows(&rows)?;
         let Binder { channels, table, footprint, reference, .. } = binder;
         Ok(Self { spec, rows, excludes, channels, table, footprint, reference, body })

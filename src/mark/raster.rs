@@ -2,7 +2,7 @@
 
 use super::bind::{Binder, unscaled, within};
 use super::bitmaps::{Images, Ingredient};
-use super::field::{GridDefaults, Sampler, Sheet, Values, placeholder};
+use super::field::{GridDefaults, Sampler, Sheet, Values};
 use super::relief::Relief;
 use super::style::{OPACITIES, constant_paint};
 use super::surface::Surface;
@@ -57,7 +57,6 @@ pub(super) fn declare<'s>(options: &'s RasterOptions, binder: &mut Binder<'_, 's
     let is_flat = matches!(fill, Ingredient::Constant(_)) && !fades;
     if let (true, Some(_), Some(column)) = (is_flat, &relief, Sampler::default_column(binder)) {
         let heights = binder.word(column, binder.mark.span)?;
-        placeholder::warn(&heights, binder.cx);
         binder.channels.insert(Key::Value, heights);
     } else if is_flat && relief.is_some() {
         return Err(binder.needs("heights to shade: a grid, or a column or formula as its `fill`"));
@@ -81,7 +80,6 @@ fn values<'s>(key: Key, spec: &'s ChannelSpec, binder: &mut Binder<'_, 's>) -> R
 }
 
 fn bind(key: Key, channel: Channel, spec: Option<&ChannelSpec>, binder: &mut Binder) -> Result<()> {
-    placeholder::warn(&channel, binder.cx);
     let channel = route(key, channel, spec, binder)?;
     binder.channels.insert(key, channel);
     Ok(())

@@ -95,19 +95,23 @@ impl Reference {
 
     /// Refuses data that is mostly not in degrees where it should be. Returns a warning if only a little of it is.
     pub fn check(&self, positions: impl Iterator<Item = Position>) -> Result<Option<Diagnostic>> {
-        let (mut known, mut wrong, mut example) = (0, 0, None);
+        let (mut known, mut wrong, mut example, mut fits_swapped) = (0, 0, None, true);
         for position in positions.filter(|position| self.is_degrees() && position.iter().all(|at| at.is_finite())) {
             known += 1;
+            fits_swapped &= is_on_globe([position[1], position[0]]);
             if !is_on_globe(position) {
                 wrong += 1;
                 example.get_or_insert(position);
             }
         }
         let Some(example) = example else { return Ok(None) };
-        let hint = match (is_on_globe([example[1], example[0]]), &self.plot) {
-            (true, _) => "x is the longitude and y the latitude; if these are not degrees, give the source a `crs` \
-                or use a planar projection"
+        let hint = match (fits_swapped, &self.plot) {
+            (true, _) => "longitude and latitude seem swapped: x is the longitude, and comes first; if these are not \
+                degrees, give the source a `crs` or use a planar projection"
                 .into(),
+            (false, _) if 2 * wrong <= known => {
+                "mend those places, leave them out with a `filter`, or name the source's `missing` values".into()
+            }
             (false, Some(plot)) => {
                 format!("if they are in the map's own system, add `crs: {}` to the source", plot.name())
             }

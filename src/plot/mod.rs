@@ -17,7 +17,7 @@ mod scales;
 mod tables;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::mark::{Canvas, Context, Drawing, Layer, Palette, PerFacet, Rows, Staged};
+use crate::mark::{Canvas, Context, Drawing, Layer, Palette, PerFacet, Rows, Staged, Stray};
 use crate::scene::{Dim, Node, Sides};
 use crate::shape::LabelBox;
 use crate::source::Region;
@@ -53,9 +53,13 @@ struct Arranged<'s> {
 /// Draws the context's plot.
 fn draw(tables: &mut Tables, cx: &mut Context) -> Result<Drawn> {
     let Arranged { layers, rows, facets, axes, layout } = arrange(tables, cx)?;
+    let strays: Vec<_> = layers.iter().map(|layer| layer.stray(layout.canvas(), cx)).collect();
     let drawings = place(layers, rows, &layout, &facets, cx)?;
     let palette = scales::palette(&drawings, cx)?;
     let marks = paint(&drawings, &palette, &layout, (&facets, &axes), tables, cx)?;
+    for ((drawing, node), stray) in drawings.iter().zip(&marks).zip(strays) {
+        check_shown(drawing.spec, node.is_some(), stray, cx);
+    }
     let is_complete = marks.iter().all(Option::is_some);
     let contents =
         axes.draw(&layout, &facets, &mut cx.warnings)?.into_iter().chain(marks.into_iter().flatten()).collect();
@@ -172,8 +176,11 @@ fn paint(
     for drawing in drawings {
         staged.push(stage(drawing, palette, layout, (facets, axes), &mut labels, tables, cx)?);
     }
-    let nodes =
-        staged.into_iter().map(|mark| axes.draw_mark(mark, &labels, layout, facets)).collect::<Result<Vec<_>>>()?;
+    staged.into_iter().map(|mark| axes.draw_mark(mark, &labels, layout, facets)).collect()
+}
+
+/// Warns if nothing of a mark is to be seen.
+fn check_shown(spec: &MarkSpec, has_shapes: bool, stray: Option<Stray>, cx: &mut Context) {
     let hint = match cx.projection {
         Some(_) if !cx.fits_data => {
             "if its data is off the map or too small to see, give the projection `domain: auto`"
@@ -182,14 +189,11 @@ fn paint(
             "check that its data has rows with every value that it needs, and that scale domains and levels take them in"
         }
     };
-    for (Drawing { spec, .. }, _) in drawings.iter().zip(&nodes).filter(|(_, node)| node.is_none()) {
-        if cx.plot.dialect.waiting.contains(&spec.span) {
-            continue;
-        }
-        let warning = Diagnostic::warning(format!("the {} mark draws nothing", spec.name));
-        cx.warnings.push(warning.with_hint(hint).at(spec.span));
+    let blank = || Diagnostic::warning(format!("the {} mark draws nothing", spec.name)).with_hint(hint);
+    let warning = stray.and_then(|stray| stray.warning(spec, has_shapes)).or_else(|| (!has_shapes).then(blank));
+    if !cx.plot.dialect.waiting.contains(&spec.span) {
+        cx.warnings.extend(warning.map(|warning| warning.at(spec.span)));
     }
-    Ok(nodes)
 }
 
 fn stage<'a, 's>(

@@ -103,7 +103,10 @@ impl Scattered<'_> {
 fn random_walk(options: &Interpolation, cx: &Context) -> Result<interpolate::RandomWalk> {
     let (walk, default) = (&options.walk, interpolate::RandomWalk::default());
     let steps = walk.max_steps.value().map(|steps| steps as f64);
-    cx.formulas.limits.check(Limit::LoopSteps, steps.unwrap_or(0.0)).map_err(|error| walk.max_steps.blame(error))?;
+    cx.formulas.limits.check(Limit::LoopSteps, steps.unwrap_or(0.0)).map_err(|error| {
+        let message = format!("more than {} steps in one random walk", cx.formulas.limits.loop_steps);
+        walk.max_steps.blame(Diagnostic::error(message).with_hint(error.hint().unwrap_or_default()))
+    })?;
     Ok(interpolate::RandomWalk {
         min_distance: walk.min_distance.unwrap_or(default.min_distance),
         max_steps: steps.map_or(default.max_steps, |steps| steps as u32),

@@ -2,7 +2,6 @@
 
 mod formula;
 mod method;
-pub(super) mod placeholder;
 mod source;
 mod warp;
 mod window;

@@ -64,7 +64,7 @@ impl<'s> Job<'_, '_, 's> {
         table.rows = layers[0].1.len();
         let bounds = extents.each_ref().map(|extent| extent.ends.like(extent.span.into()));
         let binned = Binned { size: axes.map(|axis| axis.cells), bounds, layers };
-        Ok(Reduced { table, domains: extents.map(|extent| Some(extent.ends)), binned: Some(binned) })
+        Ok(Reduced { table, domains: extents.map(|extent| Some(extent.ends)), binned: Some(binned), is_summary: true })
     }
 
     /// A row for each cell of each group, with its density per unit of area.
@@ -88,7 +88,7 @@ impl<'s> Job<'_, '_, 's> {
         });
         let keys = keys.into_iter().map(|(name, key)| (name, key.take((0..groups * cells).map(|row| row / cells))));
         let table = self.table(Dim::BOTH.map(position).into_iter().chain(values).chain(keys));
-        Ok(Reduced { table, domains: extents.map(|extent| Some(extent.ends)), binned: None })
+        Ok(Reduced { table, domains: extents.map(|extent| Some(extent.ends)), binned: None, is_summary: true })
     }
 
     fn fill(

@@ -3,7 +3,6 @@
 use super::cells::scatter;
 use super::{Job, Reduced, exprs, name_of, pick, runs};
 use crate::diagnostic::Result;
-use crate::limits::Limit;
 use crate::query::{CellValues, Reduction};
 use crate::scene::Dim;
 use crate::spec::{CurveOptions, DENSITY, Normalize, Switch};
@@ -12,13 +11,12 @@ impl Job<'_, '_, '_> {
     pub(super) fn curve(&mut self, along: Dim, options: &CurveOptions) -> Result<Reduced> {
         let (room, extent) = (self.frame()?.size()[along], self.extent(along)?);
         let (keys, bins) = (self.keys(&[name_of(along), "weight"])?, options.bins.unwrap_or(1024).max(2));
-        let limits = self.cx.formulas.limits;
-        limits.check(Limit::Pixels, bins as f64).map_err(|error| options.bins.blame(error))?;
+        self.check_points(bins as f64, "bins in a density").map_err(|error| options.bins.blame(error))?;
         let values = CellValues::Shared { weight: self.find("weight"), shift: 0.0 };
         let found = self.reduce(Reduction::Grid { axes: vec![extent.axis(bins, true)], keys: exprs(&keys), values })?;
         let [cells, weights] = [0, 1].map(|column| found[keys.len() + column].numbers_or_codes());
         let (groups, steps) = (runs(&found[..keys.len()], cells.len()), (bins - 1) as f64);
-        limits.check(Limit::Pixels, bins as f64 * groups.len() as f64)?;
+        self.check_points(bins as f64 * groups.len() as f64, "bins in all series of a density")?;
 
         let (bandwidth, normalize) = (options.bandwidth.unwrap_or(20.0), options.normalize.unwrap_or(Switch::Off));
         let mut densities = Vec::new();

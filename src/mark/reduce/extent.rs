@@ -9,12 +9,13 @@ use crate::spec::{ScaleName, ScaleType, Switch};
 use crate::table::{Column, Value};
 use crate::{format, ticks};
 
-/// Of the whole table, whatever the mark's filters.
 #[derive(Clone)]
 pub(super) struct Statistics {
     /// The least and the greatest value, in the column's type.
     pub ends: Column,
+    /// How many of the rows have a value.
     pub count: f64,
+    pub rows: f64,
 }
 
 /// The span of a position that a mark covers.
@@ -47,23 +48,38 @@ impl Extent {
 }
 
 impl Job<'_, '_, '_> {
-    /// A log scale leaves out what it cannot show.
+    /// Of the whole table, whatever the mark's filters. A log scale leaves out what it cannot show.
     pub(super) fn statistics(&mut self, value: &Expr, transform: Transform) -> Result<Statistics> {
-        let key = format!("{value:?} {transform:?}");
-        if let Some((_, known)) = self.statistics.iter().find(|(own, _)| *own == key) {
+        let all = self.remembered(value, false)?;
+        match (transform, all.ends.get(0)) {
+            (Transform::Log { .. }, Value::Number(..=0.0)) => self.remembered(value, true),
+            _ => Ok(all),
+        }
+    }
+
+    /// Of all values or of the positive ones, if they have been asked for.
+    pub(super) fn known(&self, value: &Expr, are_positive: bool) -> Option<&Statistics> {
+        let key = key(value, are_positive);
+        self.statistics.iter().find(|(own, _)| *own == key).map(|(_, known)| known)
+    }
+
+    fn remembered(&mut self, value: &Expr, are_positive: bool) -> Result<Statistics> {
+        if let Some(known) = self.known(value, are_positive) {
             return Ok(known.clone());
         }
-        let of = |op| Expr::aggregate(op, vec![value.clone()], self.mark.span);
-        let reduction = Reduction::Select([AggregateOp::Min, AggregateOp::Max, AggregateOp::Count].map(of).into());
-        let mut found = self.execute(reduction.clone(), Vec::new())?;
-        if matches!((transform, found[0].get(0)), (Transform::Log { .. }, Value::Number(..=0.0))) {
-            found =
-                self.execute(reduction, vec![Predicate::AtLeast(value.clone(), Value::Number(f64::MIN_POSITIVE))])?;
-        }
-        let ends = Column::from_values(&[found[0].get(0), found[1].get(0)])?;
-        let statistics = Statistics { ends, count: found[2].get(0).number().unwrap_or(0.0) };
-        self.statistics.push((key, statistics.clone()));
+        let filter = are_positive.then(|| Predicate::AtLeast(value.clone(), Value::Number(f64::MIN_POSITIVE)));
+        let statistics = self.measure(value, Vec::from_iter(filter))?;
+        self.statistics.push((key(value, are_positive), statistics.clone()));
         Ok(statistics)
+    }
+
+    pub(super) fn measure(&mut self, value: &Expr, filters: Vec<Predicate>) -> Result<Statistics> {
+        let of = |op| Expr::aggregate(op, vec![value.clone()], self.mark.span);
+        let rows = Expr::aggregate(AggregateOp::Count, Vec::new(), self.mark.span);
+        let figures = vec![of(AggregateOp::Min), of(AggregateOp::Max), of(AggregateOp::Count), rows];
+        let found = self.execute(Reduction::Select(figures), filters)?;
+        let [count, rows] = [2, 3].map(|figure| found[figure].get(0).number().unwrap_or(0.0));
+        Ok(Statistics { ends: Column::from_values(&[found[0].get(0), found[1].get(0)])?, count, rows })
     }
 
     pub(super) fn transform(&self, scale: ScaleName) -> Transform {
@@ -115,6 +131,10 @@ impl Job<'_, '_, '_> {
         ends = ends.like(vec![from, to]);
         Ok(Extent { value, transform, ends, span: if options.reverse.is_on() { [to, from] } else { [from, to] } })
     }
+}
+
+fn key(value: &Expr, are_positive: bool) -> String {
+    format!("{value:?} {are_positive}")
 }
 
 /// The two bounds that filters put on a column.

@@ -46,6 +46,6 @@ impl Job<'_, '_, '_> {
         };
         let others = keys.into_iter().chain(values).map(|(name, _)| name).zip(found);
         let table = self.table(Dim::BOTH.map(center).into_iter().chain(others));
-        Ok(Reduced { table, domains: extents.map(|extent| Some(extent.ends)), binned: None })
+        Ok(Reduced { table, domains: extents.map(|extent| Some(extent.ends)), binned: None, is_summary: true })
     }
 }

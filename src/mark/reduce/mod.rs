@@ -3,6 +3,7 @@
 //! The scales depend on these tables, so they are made before the layout, for the frame that the plot will have unless
 //! its margins grow.
 
+mod audit;
 mod bins;
 mod cells;
 mod curve;
@@ -19,6 +20,7 @@ pub(super) use cells::Binned;
 use super::Context;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::Geometry;
+use crate::limits::Limit;
 use crate::query::{Executor, Expr, Plan, Predicate, Reduction, Source};
 use crate::scene::{Dim, Rect, Sides};
 use crate::spec::{Finish, FromOptions, MarkQuery, MarkSpec, QueryColumn, Reducing};
@@ -39,6 +41,8 @@ pub(crate) struct Reduced {
     pub(super) domains: [Option<Column>; 2],
     /// The grids of a raster or contour, one for each row.
     pub(super) binned: Option<Binned>,
+    /// Whether its rows are not those of the source.
+    pub(super) is_summary: bool,
 }
 
 struct Job<'a, 'e, 's> {
@@ -67,18 +71,27 @@ pub(crate) fn run<'a, 's>(
         };
         job.columns.push((column, expr));
     }
-    match &query.reducer {
+    let keeps_rows = match &query.reducer {
+        Reducing::Rows | Reducing::Series { .. } => !job.columns.iter().any(|(_, expr)| expr.aggregates()),
+        Reducing::Grid { .. } => job.is_interpolated()?,
+        _ => false,
+    };
+    let reduced = match &query.reducer {
         Reducing::Rows => job.rows(),
         Reducing::Series { along, is_area } => job.series(*along, *is_area),
-        Reducing::Grid { .. } if job.is_interpolated()? => job.rows(),
+        Reducing::Grid { .. } if keeps_rows => job.rows(),
         Reducing::Grid { binning, is_smooth } => job.grid(binning, *is_smooth, None),
         Reducing::DenseLine(binning, lines) => job.grid(binning, false, Some(lines.normalize.unwrap_or(true))),
         Reducing::Cells(binning, options) => job.cells(binning, options),
         Reducing::Curve(along, options) => job.curve(*along, options),
         Reducing::Hexbin(options) => job.hexbin(options.width()),
-        Reducing::Regression(confidence, band) => job.regression(confidence, band.precision.unwrap_or(4.0)),
+        Reducing::Regression(confidence, band) => job.regression(confidence, &band.precision),
         Reducing::ErrorBar(along, confidence) => job.error_bars(*along, confidence),
+    }?;
+    if !keeps_rows {
+        job.audit(&query.reducer)?;
     }
+    Ok(Reduced { is_summary: !keeps_rows, ..reduced })
 }
 
 fn name_of(dim: Dim) -> &'static str {
@@ -100,6 +113,14 @@ impl Job<'_, '_, '_> {
 
     fn reduce(&mut self, reduction: Reduction) -> Result<Vec<Column>> {
         self.execute(reduction, self.filters.clone())
+    }
+
+    /// The points of curves count as the cells of a grid do.
+    fn check_points(&self, points: f64, what: &str) -> Result<()> {
+        let limits = self.cx.formulas.limits;
+        limits.check(Limit::Pixels, points).map_err(|error| {
+            Diagnostic::error(format!("more than {} {what}", limits.pixels)).with_hint(error.hint().unwrap_or_default())
+        })
     }
 
     fn find(&self, name: &str) -> Option<Expr> {
@@ -170,7 +191,7 @@ impl Job<'_, '_, '_> {
 
 impl From<Table> for Reduced {
     fn from(table: Table) -> Self {
-        Self { table, domains: [None, None], binned: None }
+        Self { table, domains: [None, None], binned: None, is_summary: true }
     }
 }
 

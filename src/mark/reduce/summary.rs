@@ -2,10 +2,9 @@
 
 use super::{Job, Reduced, exprs, name_of, pick, quantiles};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::Limit;
 use crate::query::{AggregateOp, Expr, Reduction, Regression};
 use crate::scene::Dim;
-use crate::spec::Confidence;
+use crate::spec::{Confidence, Setting};
 
 fn level(confidence: &Confidence) -> Result<f64> {
     let error =
@@ -29,7 +28,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// Points of each group's line, `precision` pixels apart, with the band as `y1` and `y2`.
-    pub(super) fn regression(&mut self, confidence: &Confidence, precision: f64) -> Result<Reduced> {
+    pub(super) fn regression(&mut self, confidence: &Confidence, precision: &Setting<f64>) -> Result<Reduced> {
         use Regression::*;
         let (x, y, keys, span) =
             (self.position(Dim::X)?, self.position(Dim::Y)?, self.keys(&["x", "y"])?, self.mark.span);
@@ -38,9 +37,11 @@ impl Job<'_, '_, '_> {
         let ends = [(AggregateOp::Min, &x), (AggregateOp::Max, &x), (AggregateOp::Min, &y)]
             .map(|(op, of)| Expr::aggregate(op, vec![of.clone()], span));
         let found = self.reduce(Reduction::Select(exprs(&keys).into_iter().chain(sums).chain(ends).collect()))?;
-        let (figures, level, share) = (&found[keys.len()..], level(confidence)?, precision / self.frame()?.width);
+        let (figures, level, share) =
+            (&found[keys.len()..], level(confidence)?, precision.unwrap_or(4.0) / self.frame()?.width);
         let steps = (1.0 / share).ceil();
-        self.cx.formulas.limits.check(Limit::Pixels, steps * figures[0].len() as f64)?;
+        self.check_points(steps * figures[0].len() as f64, "points in the lines of a regression")
+            .map_err(|error| precision.blame(error))?;
 
         let (mut groups, mut points) = (Vec::new(), [const { Vec::new() }; 4]);
         for group in 0..figures[0].len() {

@@ -3,11 +3,11 @@
 use super::Request;
 use crate::color::{Color, Gradient, Scheme, Space};
 use crate::diagnostic::{Diagnostic, Result, count};
-use crate::format;
 use crate::scale::{Classes, ColorScale, Colors, Continuous, Domain, Scale};
 use crate::scene::Paint;
 use crate::spec::{self, ScaleType, Setting};
 use crate::table::Value;
+use crate::{format, grid};
 
 impl Request<'_> {
     pub(super) fn color(&self, warnings: &mut Vec<Diagnostic>) -> Result<ColorScale> {
@@ -17,6 +17,7 @@ impl Request<'_> {
         let unknown = self.options.unknown.get().map(|value| paint(value, &self.options.unknown)).transpose()?;
         let (domain, range) = match self.domain(warnings)? {
             Domain::Continuous(domain) => {
+                warnings.extend(self.check_reach(&domain));
                 let (domain, gradient) = self.smooth(domain)?;
                 (Domain::Continuous(domain), Colors::Smooth { gradient, unknown })
             }
@@ -26,6 +27,20 @@ impl Request<'_> {
             }
         };
         Ok(Scale { domain, range, label: self.label() })
+    }
+
+    /// A warning if all values are beyond one end of a given domain, and so have its colour.
+    fn check_reach(&self, domain: &Continuous) -> Option<Diagnostic> {
+        let [low, high] = self.options.domain.peek().and(grid::extent(domain.stops()))?;
+        let columns = || self.channels.iter().filter_map(|channel| channel.values.numbers());
+        if columns().flatten().any(|value| (low..=high).contains(value)) {
+            return None;
+        }
+        let ends = grid::extent(&columns().filter_map(grid::extent).flatten().collect::<Vec<f64>>())?;
+        let [least, most] = [0, 1].map(|end| format::plain(&self.channels[0].values.like(ends.into()).get(end)));
+        let hint = format!("the data runs from {least} to {most}; widen the `domain`, or remove it");
+        (ends[1] < low || ends[0] > high)
+            .then(|| self.blame(Diagnostic::warning("all values are outside the `color` domain").with_hint(hint)))
     }
 
     fn scheme(&self, default: &str) -> Result<Scheme> {
