@@ -24,7 +24,7 @@ pub(crate) struct Binder<'b, 's> {
     pub footprint: Geometry,
     /// Channels whose values are already known, where a mark has replaced its rows with derived ones.
     pub derived: Vec<(&'s ChannelSpec, Channel)>,
-    /// The places of channels that formulas or SQL compute, with the columns that they are known to use.
+    /// The places of channels that the spec lists or computes, with the columns that they are known to use.
     pub computed: Vec<(Span, Vec<Field>)>,
     pub pending: Pending<'s>,
 }
@@ -84,7 +84,10 @@ impl<'b, 's> Binder<'b, 's> {
             (Some(channel), _) => channel,
             (_, ChannelSource::Word(word)) => self.word(word, spec.span).map_err(|error| error.at(spec.span))?,
             (_, ChannelSource::Constant(value)) => unscaled(value.into(), spec.span),
-            (_, ChannelSource::List(values)) => self.list(values, spec.span)?,
+            (_, ChannelSource::List(values)) => {
+                self.computed.push((spec.span, Vec::new()));
+                self.list(values, spec.span)?
+            }
             (_, ChannelSource::Formula(expr)) => {
                 let no_data = Table::new(Vec::new(), 1, Shape::Records);
                 let (table, cx) = (self.table.as_deref().unwrap_or(&no_data), &mut *self.cx);

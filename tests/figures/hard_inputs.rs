@@ -164,8 +164,9 @@ fn a_hole_belongs_to_the_island_around_it() {
 
 #[test]
 fn a_row_with_a_null_weight_is_skipped() {
-    let density = |data| draw(&format!("{UNIT_SQUARE}marks: [{{mark: density, data: {data}, weight: '2'}}]"));
-    assert!(density("[[0.2, 0.2, 1], [0.8, 0.8, null]]").svg() == density("[[0.2, 0.2, 1]]").svg());
+    let density = |data| format!("{UNIT_SQUARE}marks: [{{mark: density, data: {data}, weight: '2'}}]");
+    let skipping = draw_warned(&density("[[0.2, 0.2, 1], [0.8, 0.8, null]]"), "drops 1 of 2 rows");
+    assert!(skipping.svg() == draw(&density("[[0.2, 0.2, 1]]")).svg());
 }
 
 #[test]

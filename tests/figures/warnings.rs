@@ -88,6 +88,7 @@ fn gaps_that_show_or_are_meant_are_no_fault() {
     check(&table("-9999"), "missing: -9999", "", &[DOT, MEAN, SAMPLES], None);
     check(&table(""), "missing: NA", "", &[DOT, MEAN], None);
     check_inline("marks: [{mark: raster, data: {width: 2, height: 2, values: [1, null, 3, 4]}}]", None);
+    check_inline("marks: [{mark: dot, x: [1, 2], y: [1, null]}]", None);
 }
 
 #[test]

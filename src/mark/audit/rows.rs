@@ -116,7 +116,7 @@ impl Binder<'_, '_> {
         }
     }
 
-    /// The columns that a channel is computed from; `None` if it is not computed.
+    /// The columns that a channel is computed from; `None` if it is a column itself.
     fn inputs(&self, channel: &Channel) -> Option<&[Field]> {
         self.computed.iter().find(|(span, _)| *span == channel.span).map(|(_, inputs)| &inputs[..])
     }
