@@ -54,10 +54,11 @@ impl<'a> Context<'a> {
         Access { loader: self.loader, limits: self.formulas.limits, cache: self.cache }
     }
 
-    /// Opens the files of the source at `span`.
-    fn open(&mut self, path: &Path, options: &ReadOptions, span: Span) -> Result<Rows> {
+    /// Opens the files of the source at `span`, for a plan that holds `row_bytes` of every row.
+    fn open(&mut self, path: &Path, options: &ReadOptions, row_bytes: usize, span: Span) -> Result<Rows> {
         let mut warnings = Vec::new();
-        let rows = Rows::open(path, options, self.access(), &mut warnings).map_err(|error| error.at(span))?;
+        let rows = Rows::open_to_hold(path, options, self.access(), row_bytes, &mut warnings);
+        let rows = rows.map_err(|error| error.at(span))?;
         self.warnings.extend(warnings.into_iter().map(|warning| warning.at(span)));
         rows.paths().iter().for_each(|path| self.note_input(path));
         Ok(rows)

@@ -75,7 +75,7 @@ pub(crate) enum Reduction {
     /// The `keys`, `along` and `across` of the rows that have the least or greatest of either in their cell of
     /// `along`, with no repeats, sorted in that order. A tie goes to the least of the other value. Rows beyond the
     /// extent are kept, in cells that go on beyond it. Rows with no `along` are dropped. Of those with no `across`,
-    /// the first in each cell is kept, so that gaps in a line stay.
+    /// the first in each cell is kept, so that gaps in a line stay, and the rows after it count as a cell of their own.
     M4 { along: Axis, across: Expr, keys: Vec<Expr> },
     /// As for a grid with one value: how many lines cross each cell. The `keys` and `series` tell the lines apart,
     /// and points in one column of cells are joined in the order of their rows of cells.

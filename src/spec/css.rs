@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 use super::read::{Reader, Syntax, keywords};
 use super::schema::{Definitions, any_of, of_type, text_like};
 use super::tree::{Kind, Node};
-use super::value::{Length, OneOrMore, Size};
+use super::value::{Length, Offset, OneOrMore, Size};
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::{Anchor, Paint};
@@ -72,6 +72,25 @@ impl Syntax for CssLength {
 
     fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
         Length::read(&in_pixels(node), reader).map_err(|_| Self::mismatch(node))
+    }
+}
+
+/// As [`CssLength`], of either sign.
+pub(crate) struct CssOffset;
+
+impl Syntax for CssOffset {
+    type Value = f64;
+
+    fn expected() -> String {
+        Offset::expected()
+    }
+
+    fn schema(all: &mut Definitions) -> Json {
+        any_of([all.of::<Offset>(), of_type("string")])
+    }
+
+    fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
+        Offset::read(&in_pixels(node), reader)
     }
 }
 

@@ -3,7 +3,7 @@
 use serde_json::Value as Json;
 
 use super::channel::ChannelSpec;
-use super::css::{FontFamily, FontStyle, FontVariant, FontWeight, TextAnchor};
+use super::css::{CssLength, FontFamily, FontStyle, FontVariant, FontWeight, TextAnchor};
 use super::order::{Reducer, StackOptions};
 use super::plot::Insets;
 use super::read::{Reader, Syntax, keywords, options};
@@ -55,9 +55,9 @@ options! {
         /// The radius of all corners.
         r: Length,
         /// The horizontal radius of all corners.
-        rx: Length,
+        rx: CssLength,
         /// The vertical radius of all corners.
-        ry: Length,
+        ry: CssLength,
         /// The radius of the corner at x1 and y1, which for a frame or bar is the top left.
         rx1y1: Length,
         /// The radius of the corner at x1 and y2.

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use isopleth::{ExportFormat, ExportOptions, Renderer};
 
-use crate::support::{BARE, Picture, WHITE, attributes, draw, numbers, refuse, spec, texts};
+use crate::cli::Folder;
+use crate::support::{BARE, Picture, WHITE, attributes, draw, draw_warned, numbers, refuse, spec, texts};
 
 const ROWS: &str = "data: {t: [{k: a, x: 1, y: 2}, {k: a, x: 2, y: 4}, {k: b, x: 3, y: 9}, {k: b, x: 4, y: null}, {k: a, x: 5, y: 6}]}\n";
 
@@ -132,7 +133,9 @@ fn a_line_through_m4_covers_the_pixels_of_the_full_line() {
         draw(&format!("{BARE}data: {{t: {file:?}}}\nmarks: [{{mark: lineY, data: {{from: t{optimize}}}, x: t, y: v}}]"))
     };
     let (thin, full) = (line(""), line(", optimize: false"));
-    assert!(thin.svg().len() * 20 < full.svg().len());
+    // Four points for each of 100 columns, against 20,000 whose steps may take only a few characters.
+    let [short, long] = [&thin, &full].map(|figure| attributes(figure, "line", "d").concat().len());
+    assert!(short < 400 * 16 && long > 20_000, "{short}, {long}");
     // Strokes are wider than a column, so ink may move within it: by one pixel across, and never up or down.
     let [thin, full] = [thin, full].map(|figure| Picture::of(&figure));
     assert!(full.count(|pixel| pixel[0] < 64) > 500);
@@ -141,6 +144,50 @@ fn a_line_through_m4_covers_the_pixels_of_the_full_line() {
             assert!((x - 1..=x + 1).any(|x| other.at(x, y) != WHITE), "{x}, {y}");
         }
     }
+}
+
+/// Each column of pixels has its highest point before a gap, and its lowest after it.
+fn gaps_leave_no_slits(engine: &str) {
+    let level = |step: usize| match step % 40 {
+        5 => "100",
+        20 => "",
+        35 => "0",
+        _ if step < 2000 => "50",
+        // Here the gap parts two levels, which nothing may join.
+        within => ["70", "30"][within / 20],
+    };
+    let rows: String = (0..4000).map(|step| format!("{step},{}\n", level(step))).collect();
+    let picture = |optimize: bool| {
+        let mark = format!("mark: lineY, data: {{from: t, optimize: {optimize}}}, x: t, y: v, strokeWidth: 1");
+        let spec = format!("{BARE}data: {{t: a.csv}}\nmarks: [{{{mark}}}]");
+        let folder = Folder::with(&[("a.yaml", &spec), ("a.csv", &format!("t,v\n{rows}"))]);
+        folder.run(&format!("render a.yaml -o a.png --scale 1 --engine {engine}"), 0);
+        Picture::decode(&folder.read("a.png"))
+    };
+    let distance = picture(true).distance(&picture(false));
+    assert!(distance < 5.0, "{distance}");
+}
+
+#[test]
+fn m4_keeps_the_strokes_on_both_sides_of_a_gap() {
+    gaps_leave_no_slits("auto");
+}
+
+#[test]
+#[ignore = "needs DuckDB"]
+fn m4_on_duckdb_keeps_the_strokes_on_both_sides_of_a_gap() {
+    gaps_leave_no_slits("duckdb");
+}
+
+#[test]
+fn lengths_may_be_text_and_idle_text_styles_are_no_error() {
+    let bars = |options: &str| draw(&format!("{ROWS}marks: [{{mark: barY, data: t, x: k, y: x, {options}}}]"));
+    let [text, plain] = ["rx: '3', ry: 4px, strokeDashoffset: '-2'", "rx: 3, ry: 4, strokeDashoffset: -2"]
+        .map(|options| bars(&format!("stroke: red, strokeDasharray: 4, {options}")));
+    assert_eq!(numbers(&text, "bar", "stroke-dashoffset"), [-2.0]);
+    assert!(Picture::of(&text) == Picture::of(&plain));
+    let hexagons = format!("{ROWS}marks: [{{mark: hexbin, data: {{from: t}}, x: x, y: x, fontSize: 8}}]");
+    draw_warned(&hexagons, "`fontSize` has no effect");
 }
 
 #[test]

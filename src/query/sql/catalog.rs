@@ -1,5 +1,6 @@
 //! Makes a spec's sources into relations: those on a server where they are, and all others in DuckDB.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -7,13 +8,13 @@ use arrow_schema::SchemaRef;
 
 use super::dialect::Dialect;
 use super::ingest::Ingest;
-use super::relation::{Kind, Relation, Stored};
+use super::relation::{Kind, Relation};
 use super::text::Checked;
 use super::{Executor, Host, failure};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::query::{Context, Expr, Origin, Plan, Reduction, Source, Sql};
+use crate::source::Loader;
 use crate::source::batches::Rows;
-use crate::source::{Loader, ReadOptions};
 use crate::table::{Field, Shape, Table};
 
 /// A source that a database has.
@@ -64,18 +65,20 @@ impl Executor {
             }
             Origin::Memory(table) => self.copy(Rows::from(table.clone()), &whole_name, cx)?,
             Origin::Files(path, options) => {
-                let rows = cx.open(path, options, source.span)?;
-                match parquet_in_place(&rows, options, cx.loader) {
+                let rows = cx.open(path, options, 0, source.span)?;
+                match parquet_in_place(&rows, cx.loader) {
                     Some(query) => {
                         is_copied = false;
+                        let query = self.described(format!("({query})"), true, host, cx)?.without_nan();
                         self.create("VIEW", &whole_name, &query, cx)?
                     }
                     None => self.copy(rows, &whole_name, cx)?,
                 }
             }
             Origin::Query(sql) => {
-                let query = self.subquery(sql, host, cx)?.from;
-                self.create("TABLE", &whole_name, &query, cx).map_err(|error| error.at(sql.span))?
+                let Relation { from, header, is_from_our_reader, .. } = self.subquery(sql, host, cx)?;
+                let table = self.create("TABLE", &whole_name, &from, cx).map_err(|error| error.at(sql.span))?;
+                Relation { header, is_from_our_reader, ..table }
             }
             Origin::ServerQuery(_, sql) => self.subquery(sql, host, cx)?,
             Origin::ServerTable(_, table) => {
@@ -93,13 +96,7 @@ impl Executor {
             Host::Server(_) => self.described(format!("({query})"), true, host, cx)?,
         };
         relation.is_exact = (*host == Host::DuckDb && is_copied) || (whole.is_exact && is_rowwise);
-        for (field, (name, stored)) in relation.header.fields.iter_mut().zip(&relation.columns) {
-            let is_same = whole.column(name).is_some_and(|column| column.1 == *stored);
-            if let Some(Field { problem, .. }) = whole.header.field(name).filter(|_| is_same && field.problem.is_none())
-            {
-                field.problem = problem.clone().filter(|_| *stored != Stored::Text);
-            }
-        }
+        relation.inherit(&whole);
         Ok(relation)
     }
 
@@ -132,22 +129,42 @@ impl Executor {
     /// SQL that is about the columns of a relation.
     pub(super) fn checked(&mut self, sql: &Sql, relation: &Relation, host: &Host, cx: &mut Context) -> Result<Checked> {
         let checked = anchored(Checked::new(sql, self.connection(host).dialect, Some(&relation.header))?, host, cx);
+        let checked = if *host == Host::DuckDb { self.with_stored_names(checked, relation, cx) } else { checked };
         relation.raise_problems(&checked, &mut cx.warnings).map_err(|error| error.at(sql.span))?;
         Ok(checked)
     }
 
+    /// Lets names find their columns as those of channels do. Only DuckDB can tell which words are names that it lacks.
+    fn with_stored_names(&mut self, sql: Checked, relation: &Relation, cx: &mut Context) -> Checked {
+        let mut sql = relation.renamed().fold(sql, |sql, (name, stored)| sql.with_column_as(name, stored));
+        let stored_name = |name: &str| {
+            let (stored, _) = relation.column(&relation.header.find(name)?.name)?;
+            (!stored.eq_ignore_ascii_case(name)).then_some(stored)
+        };
+        while sql.column_names().any(|name| stored_name(name).is_some()) {
+            let probe = format!("SELECT {} FROM {} AS source", sql.text, relation.from);
+            let Err(error) = self.schema(&probe, &Host::DuckDb, cx) else { break };
+            let missing = failure::missing_column(&error).filter(|name| sql.column_names().any(|own| own == *name));
+            let Some((name, stored)) = missing.and_then(|name| Some((name, stored_name(name)?))) else { break };
+            sql = sql.with_column_as(name, stored);
+        }
+        sql
+    }
+
     fn subquery(&mut self, sql: &Sql, host: &Host, cx: &mut Context) -> Result<Relation> {
         let checked = anchored(Checked::query(sql, self.connection(host).dialect)?, host, cx);
-        let relation =
+        let mut result =
             self.described(format!("({})", checked.text), false, host, cx).map_err(|error| error.at(sql.span))?;
         for Defined { source, relation, .. } in self.defined.iter().filter(|known| known.host == *host) {
             if let Some(used) =
                 relation.as_ref().filter(|_| source.name.as_ref().is_some_and(|name| checked.mentions(name)))
             {
                 used.raise_problems(&checked, &mut cx.warnings).map_err(|error| error.at(sql.span))?;
+                used.refuse_renamed(&checked).map_err(|error| error.at(sql.span))?;
+                result.inherit(used);
             }
         }
-        Ok(relation)
+        Ok(result)
     }
 
     fn described(&mut self, from: String, is_exact: bool, host: &Host, cx: &mut Context) -> Result<Relation> {
@@ -206,7 +223,7 @@ impl Executor {
         for (own, field) in relation.header.fields.iter_mut().zip(&model.fields) {
             *own = Field { column: Kind::of(&field.column).empty(), ..field.clone() };
         }
-        relation.header.shape = model.shape;
+        (relation.header.shape, relation.is_from_our_reader) = (model.shape, true);
         relation.has_every_column = model.rows == 0 && model.shape == Shape::Values;
         Ok(relation)
     }
@@ -229,16 +246,16 @@ impl Executor {
 }
 
 /// The query that reads Parquet files where they are, if the loader allows it and they need nothing of our reader.
-fn parquet_in_place(rows: &Rows, options: &ReadOptions, loader: &dyn Loader) -> Option<String> {
-    let (folders, is_parquet) =
-        (loader.readable_folders(), rows.paths().iter().all(|path| path.extension().is_some_and(|it| it == "parquet")));
+fn parquet_in_place(rows: &Rows, loader: &dyn Loader) -> Option<String> {
+    let folders = loader.readable_folders();
     let literal = |path: &PathBuf| {
         let path = path.canonicalize().ok().filter(|path| folders.iter().any(|folder| path.starts_with(folder)))?;
         // DuckDB would take these for a glob.
         path.to_str().filter(|path| !path.contains(['*', '?', '['])).map(|path| Dialect::DuckDb.string(path))
     };
     let paths = rows.paths().iter().map(literal).collect::<Option<Vec<_>>>()?.join(", ");
-    let is_plain = is_parquet && options.missing.is_empty() && options.types.is_empty();
+    let folded: HashSet<String> = rows.model().names().map(str::to_ascii_lowercase).collect();
+    let is_plain = rows.is_plain_parquet() && folded.len() == rows.model().fields.len();
     is_plain.then(|| format!("SELECT * FROM read_parquet([{paths}], union_by_name = true, hive_partitioning = false)"))
 }
 

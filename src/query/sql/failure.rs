@@ -87,6 +87,12 @@ pub(super) fn describe(message: &str, dialect: Dialect) -> Diagnostic {
     }
 }
 
+/// The column that DuckDB did not find, if that is its error.
+pub(super) fn missing_column(error: &Diagnostic) -> Option<&str> {
+    let rest = error.message().strip_prefix("DuckDB: Referenced column \"")?;
+    rest.rsplit_once("\" not found").map(|(name, _)| name)
+}
+
 /// The table that DuckDB did not find, if that is its error.
 pub(super) fn missing_table(error: &Diagnostic) -> Option<&str> {
     let name = error.message().strip_prefix("DuckDB: Table with name ")?.strip_suffix(" does not exist")?;

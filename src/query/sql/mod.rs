@@ -16,11 +16,11 @@ mod write;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Context, Origin, Plan, Source};
+use super::{Context, Origin, Plan, Reduction, Source};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::table::{Field, Shape, Table};
 use connection::Connection;
-use write::{Beyond, Query};
+use write::{Beyond, Query, Target};
 
 #[derive(Default)]
 pub(super) struct Executor {
@@ -59,7 +59,7 @@ impl Executor {
     pub fn run(&mut self, plan: &Plan, cx: &mut Context) -> Result<Outcome> {
         let prepared = self.prepare(plan, cx)?;
         match prepared.target(cx).write(&prepared.plan) {
-            Ok(query) => self.answer(query, &prepared, cx).map(Outcome::Done),
+            Ok(query) => self.answer_minding_gaps(query, &prepared, cx).map(Outcome::Done),
             Err(Beyond(what)) if prepared.fragments.is_empty() && !plan.source.needs_database() => {
                 Ok(Outcome::Rest(plan.clone(), what))
             }
@@ -85,6 +85,17 @@ impl Executor {
         match self.run(plan, cx)? {
             Outcome::Done(table) => Ok(table),
             Outcome::Rest(_, what) => Err(Diagnostic::error(format!("{what} cannot be fetched"))),
+        }
+    }
+
+    /// A line that turns out to have gaps is asked for again.
+    fn answer_minding_gaps(&mut self, query: Query, prepared: &prepare::Prepared, cx: &Context) -> Result<Table> {
+        let table = self.answer(query, prepared, cx)?;
+        let across = table.fields.last().and_then(|field| field.column.numbers()).unwrap_or_default();
+        let has_gaps = matches!(prepared.plan.reduction, Reduction::M4 { .. }) && across.iter().any(|it| it.is_nan());
+        match has_gaps.then(|| Target { has_gaps, ..prepared.target(cx) }.write(&prepared.plan)) {
+            Some(Ok(query)) => self.answer(query, prepared, cx),
+            _ => Ok(table),
         }
     }
 

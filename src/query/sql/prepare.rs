@@ -24,7 +24,8 @@ pub(super) struct Prepared {
 
 impl Prepared {
     pub fn target<'a>(&'a self, cx: &Context<'a>) -> Target<'a> {
-        Target { dialect: self.dialect, relation: &self.relation, fragments: &self.fragments, formulas: cx.formulas }
+        let Self { dialect, relation, fragments, .. } = self;
+        Target { dialect: *dialect, relation, fragments, formulas: cx.formulas, has_gaps: false }
     }
 }
 

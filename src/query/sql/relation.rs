@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use arrow_schema::{DataType, Schema};
 
+use super::dialect::Dialect;
 use super::text::Checked;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::table::{Column, Field, Shape, Table};
@@ -19,6 +20,8 @@ pub(super) struct Relation {
     pub is_exact: bool,
     /// Whether it is an empty list, which does not say what its rows would have held.
     pub has_every_column: bool,
+    /// Whether the problems of its columns are those of reading a file, and not types that cannot be drawn.
+    pub is_from_our_reader: bool,
 }
 
 /// The classes of a database's types.
@@ -53,7 +56,14 @@ impl Relation {
                 (own, (field.name().clone(), stored.unwrap_or(Stored::Text)))
             })
             .unzip();
-        Self { from, header: Table::new(fields, 0, Shape::Records), columns, is_exact, has_every_column: false }
+        Self {
+            from,
+            header: Table::new(fields, 0, Shape::Records),
+            columns,
+            is_exact,
+            has_every_column: false,
+            is_from_our_reader: false,
+        }
     }
 
     /// The exact name of the column that a spec asks for. Any problem in reading it is raised now.
@@ -69,11 +79,53 @@ impl Relation {
         self.header.names().position(|own| own == name).map(|index| &self.columns[index])
     }
 
+    /// The columns that DuckDB knows by another name, as it ignores letter case: ours, and its own.
+    pub fn renamed(&self) -> impl Iterator<Item = (&str, &str)> {
+        let names = self.header.names().zip(self.columns.iter().map(|(stored, _)| stored.as_str()));
+        names.filter(|(name, stored)| name != stored)
+    }
+
+    /// A whole query may have several tables, so its names cannot be rewritten.
+    pub fn refuse_renamed(&self, sql: &Checked) -> Result<()> {
+        self.renamed().find(|(name, _)| sql.column_names().any(|own| own == *name)).map_or(Ok(()), |(name, stored)| {
+            Err(Diagnostic::error(format!("DuckDB ignores letter case, and would take `{name}` for another column"))
+                .with_hint(format!("in a query, write `{stored}` for it")))
+        })
+    }
+
+    /// Takes the names and the problems of the columns that come unchanged from a `source`.
+    pub fn inherit(&mut self, source: &Self) {
+        for (index, column) in self.columns.iter().enumerate() {
+            let Some(same) = source.columns.iter().position(|other| other == column) else { continue };
+            let Field { name, problem, .. } = &source.header.fields[same];
+            if self.header.field(name).is_none() {
+                self.header.fields[index].name.clone_from(name);
+            }
+            // A type that cannot be drawn passes for text, and may have been cast to that.
+            let field = &mut self.header.fields[index];
+            if field.problem.is_none() && (source.is_from_our_reader || column.1 != Stored::Text) {
+                field.problem.clone_from(problem);
+            }
+        }
+        self.is_from_our_reader |= source.is_from_our_reader;
+    }
+
+    /// A query on DuckDB for its rows, with null for NaN.
+    pub fn without_nan(&self) -> String {
+        let floats = self.columns.iter().filter(|(_, stored)| *stored == Stored::Float);
+        // Comparing with NaN will not do: DuckDB settles that from Parquet's statistics, which leave NaN out.
+        let replaced: Vec<String> = floats
+            .map(|(name, _)| format!("CASE WHEN NOT isnan({0}) THEN {0} END AS {0}", Dialect::DuckDb.identifier(name)))
+            .collect();
+        let replace = if replaced.is_empty() { String::new() } else { format!(" REPLACE ({})", replaced.join(", ")) };
+        format!("SELECT *{replace} FROM {}", self.from)
+    }
+
     /// Raises what went wrong in reading the columns that some SQL names.
     pub fn raise_problems(&self, sql: &Checked, warnings: &mut Vec<Diagnostic>) -> Result<()> {
         let columns = self.header.fields.iter().zip(&self.columns);
         // A type that we cannot draw is no problem for SQL, which can take it apart.
-        for (field, _) in columns.filter(|(field, column)| column.1 != Stored::Text && sql.mentions(&field.name)) {
+        for (field, _) in columns.filter(|(_, (name, stored))| *stored != Stored::Text && sql.mentions(name)) {
             self.header.column(&field.name, warnings)?;
         }
         Ok(())

@@ -3,6 +3,7 @@
 //! Inside them it is a subquery or an expression, which no database lets write. Whatever two lexers could disagree on
 //! is taken out or refused.
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::dialect::Dialect;
@@ -123,6 +124,41 @@ impl Checked {
         Self { text: text + rest, ..self }
     }
 
+    /// The words and quoted names that may be those of columns, as they are written.
+    pub fn column_names(&self) -> impl Iterator<Item = &str> {
+        (0..self.tokens.len()).filter_map(|index| self.column_name(index))
+    }
+
+    fn column_name(&self, index: usize) -> Option<&str> {
+        let name = match &self.tokens[index] {
+            Token::Word(word) if !word.starts_with(|c: char| c.is_ascii_digit()) => word,
+            Token::Quoted(name) => name,
+            _ => return None,
+        };
+        let is_any = |word: &str, known: &[&str]| known.iter().any(|known| known.eq_ignore_ascii_case(word));
+        match (&self.tokens[..index], self.tokens.get(index + 1)) {
+            (_, Some(Token::Symbol('(' | '.'))) => None,
+            ([.., Token::Word(word)], _) if is_any(word, &["as", "join"]) => None,
+            // A table follows `FROM`, except in `extract(year FROM day)`.
+            ([before @ .., Token::Word(word)], _) if is_any(word, &["from"]) => {
+                matches!(before, [.., Token::Word(function), Token::Symbol('('), _] if is_any(function, &["extract"]))
+                    .then_some(name)
+            }
+            _ => Some(name),
+        }
+    }
+
+    /// With DuckDB's `stored` name wherever `name` may be a column.
+    pub fn with_column_as(self, name: &str, stored: &str) -> Self {
+        let (mut text, mut done) = (String::new(), 0);
+        let places = scan_places(&self.text).2;
+        for (_, place) in places.into_iter().enumerate().filter(|(index, _)| self.column_name(*index) == Some(name)) {
+            text.extend([&self.text[done..place.start], " ", &Dialect::DuckDb.identifier(stored), " "]);
+            done = place.end;
+        }
+        scan((text + &self.text[done..]).trim()).0
+    }
+
     /// Whether a name is in it, in quotes or not, in any letter case.
     pub fn mentions(&self, name: &str) -> bool {
         let is_name =
@@ -232,7 +268,14 @@ pub(super) fn number_literal(number: f64, dialect: Dialect) -> String {
 }
 
 /// The tokens, and the text without its comments.
-fn scan(mut rest: &str) -> (Checked, Open) {
+fn scan(text: &str) -> (Checked, Open) {
+    let (checked, open, _) = scan_places(text);
+    (checked, open)
+}
+
+/// Also where each token is in that text.
+fn scan_places(mut rest: &str) -> (Checked, Open, Vec<Range<usize>>) {
+    let mut places = Vec::new();
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let (mut text, mut tokens, mut open) = (String::new(), Vec::new(), Open::Nothing);
     while let Some(first) = rest.chars().next() {
@@ -257,10 +300,11 @@ fn scan(mut rest: &str) -> (Checked, Open) {
             _ if first.is_ascii_punctuation() => tokens.push(Token::Symbol(first)),
             _ => {}
         }
+        places.resize(tokens.len(), text.len()..text.len() + length);
         text.push_str(if is_comment { " " } else { piece });
         rest = after;
     }
-    (Checked { text, tokens }, open)
+    (Checked { text, tokens }, open, places)
 }
 
 fn end_of_quote(text: &str, quote: char) -> Option<usize> {

@@ -15,11 +15,22 @@ pub(super) fn run<'a>(job: Job<'a>, along: &'a Axis, across: &'a Expr, keys: &'a
     let scan = job.scan(keys.iter().chain([&along.value, across]).collect())?;
     scan.require_numbers(keys.len()..keys.len() + 2, "reducing a line")?;
     let types = [&scan.types[..keys.len()], &[Vec::new().into()]].concat();
-    let Outlines { groups, cells, .. } =
-        scan.fold(|| Outlines { ruler: Ruler::new(along), groups: Groups::new(&types), cells: Vec::new() })?;
-    let points = cells.iter().enumerate().flat_map(|(group, cell)| cell.points().map(move |point| (group, point)));
-    let (rows, (alongs, acrosses)): (Vec<usize>, (Vec<f64>, Vec<f64>)) = points.unzip();
-    let mut result = groups.into_keys().take(&rows);
+    let start = || Outlines {
+        ruler: Ruler::new(along),
+        groups: Groups::new(&types),
+        cells: Vec::new(),
+        beyond_gaps: Vec::new(),
+    };
+    let mut outlines = scan.fold(start)?;
+    // A gap would cut the stroke from a cell's lowest point to its highest, so each side of it needs its own.
+    let gaps = outlines.cells.iter().map(|cell| cell.gap).enumerate().filter(|(_, gap)| !gap.is_nan());
+    let (with_gaps, gaps): (Vec<usize>, Vec<f64>) = gaps.unzip();
+    if !gaps.is_empty() {
+        let cells = outlines.groups.into_keys().take(&with_gaps);
+        outlines = scan.fold(|| start().split_at(&cells, &gaps))?;
+    }
+    let (rows, (alongs, acrosses)): (Vec<usize>, (Vec<f64>, Vec<f64>)) = outlines.points().unzip();
+    let mut result = outlines.groups.into_keys().take(&rows);
     result.columns.pop();
     result.columns.extend([scan.types[keys.len()].like(alongs), scan.types[keys.len() + 1].like(acrosses)]);
     let order = Order::by(&result.columns);
@@ -74,6 +85,34 @@ struct Outlines {
     /// By the keys and the cell.
     groups: Groups,
     cells: Vec<Cell>,
+    /// For the first groups, where their gap is, and the part of the cell after it.
+    beyond_gaps: Vec<(f64, Cell)>,
+}
+
+impl Outlines {
+    /// Splits the `cells`, which are given by their keys and number, each at its gap.
+    fn split_at(mut self, cells: &Batch, gaps: &[f64]) -> Self {
+        let groups = self.groups.assign(cells);
+        self.cells.resize(self.groups.count(), Cell::EMPTY);
+        self.beyond_gaps.resize(self.groups.count(), (f64::NAN, Cell::EMPTY));
+        groups.iter().zip(gaps).for_each(|(&group, &gap)| self.beyond_gaps[group as usize].0 = gap);
+        self
+    }
+
+    #[inline(always)]
+    fn add_point(&mut self, group: usize, point: Point) {
+        match self.beyond_gaps.get_mut(group) {
+            Some((gap, beyond)) if point.0 > *gap && !point.1.is_nan() => beyond.add(point),
+            _ => self.cells[group].add(point),
+        }
+    }
+
+    /// Each with its group.
+    fn points(&self) -> impl Iterator<Item = (usize, Point)> {
+        let beyond = self.beyond_gaps.iter().map(|(_, cell)| cell).enumerate();
+        let cells = self.cells.iter().enumerate().chain(beyond);
+        cells.flat_map(|(group, cell)| cell.points().map(move |point| (group, point)))
+    }
 }
 
 impl Fold for Outlines {
@@ -85,22 +124,21 @@ impl Fold for Outlines {
         let points = batch.numbers(keys + 1).iter().zip(batch.numbers(keys + 2));
         for ((&group, cell), (&along, &across)) in groups.iter().zip(batch.numbers(keys)).zip(points) {
             if !cell.is_nan() {
-                self.cells[group as usize].add((along, across));
+                self.add_point(group as usize, (along, across));
             }
         }
         Ok(())
     }
 
     fn merge(&mut self, later: Self) -> Result<()> {
+        let points: Vec<(usize, Point)> = later.points().collect();
         let groups = self.groups.absorb(later.groups);
         self.cells.resize(self.groups.count(), Cell::EMPTY);
-        for (&group, cell) in groups.iter().zip(&later.cells) {
-            cell.points().for_each(|point| self.cells[group as usize].add(point));
-        }
+        points.into_iter().for_each(|(group, point)| self.add_point(groups[group] as usize, point));
         Ok(())
     }
 
     fn bytes(&self) -> usize {
-        self.groups.bytes() + size_of_val(&self.cells[..])
+        self.groups.bytes() + size_of_val(&self.cells[..]) + size_of_val(&self.beyond_gaps[..])
     }
 }

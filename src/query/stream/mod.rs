@@ -37,14 +37,18 @@ impl Executor {
         if let Some(sql) = plan.source.select.iter().chain(&plan.source.conditions).next() {
             return Err(needs_database().at(sql.span));
         }
-        run_on(plan, self.open(&plan.source, cx)?, cx)
+        let row_bytes = match &plan.reduction {
+            Reduction::Select(exprs) if plan.filters.is_empty() => select::row_bytes(exprs),
+            _ => 0,
+        };
+        run_on(plan, self.open(&plan.source, row_bytes, cx)?, cx)
     }
 
     pub fn columns(&mut self, source: &Arc<Source>, cx: &mut Context) -> Result<Vec<String>> {
-        Ok(self.open(source, cx)?.model().names().map(str::to_owned).collect())
+        Ok(self.open(source, 0, cx)?.model().names().map(str::to_owned).collect())
     }
 
-    fn open(&mut self, source: &Arc<Source>, cx: &mut Context) -> Result<&mut Rows> {
+    fn open(&mut self, source: &Arc<Source>, row_bytes: usize, cx: &mut Context) -> Result<&mut Rows> {
         let is_same = |(known, _): &(Arc<Source>, Rows)| match (&known.origin, &source.origin) {
             (Origin::Files(path, options), Origin::Files(other, others)) => path == other && options == others,
             _ => Arc::ptr_eq(known, source),
@@ -53,7 +57,7 @@ impl Executor {
         if index == self.opened.len() {
             let rows = match &source.origin {
                 Origin::Memory(table) => Rows::from(table.clone()),
-                Origin::Files(path, options) => cx.open(path, options, source.span)?,
+                Origin::Files(path, options) => cx.open(path, options, row_bytes, source.span)?,
                 _ => return Err(needs_database().at(source.span)),
             };
             self.opened.push((source.clone(), rows));

@@ -5,7 +5,7 @@ use super::groups::Order;
 use super::scan::{Fold, Job};
 use super::{Batch, row, window};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 use crate::query::{Aggregate, Expr};
 use crate::table::{Column, Pile};
 
@@ -20,8 +20,14 @@ pub(super) fn run<'a>(job: Job<'a>, exprs: &'a [Expr]) -> Result<Batch> {
     Ok(Batch { columns: in_place.cloned().collect(), rows })
 }
 
+/// The memory that each row of the source is sure to take.
+pub(super) fn row_bytes(exprs: &[Expr]) -> usize {
+    if exprs.iter().any(Expr::aggregates) { 0 } else { 8 * leaves(exprs).len().max(1) }
+}
+
 fn rows<'a>(job: Job<'a>, exprs: &'a [Expr]) -> Result<Batch> {
     let scan = job.scan(leaves(exprs))?;
+    scan.limits().check(Limit::DataBytes, scan.count().unwrap_or(0) as f64 * row_bytes(exprs) as f64)?;
     let held = scan.fold(|| Held {
         types: &scan.types,
         piles: scan.types.iter().map(|_| Pile::default()).collect(),
@@ -103,7 +109,13 @@ impl Held<'_> {
 
 impl Fold for Held<'_> {
     fn add(&mut self, batch: Batch) -> Result<()> {
-        self.piles.iter_mut().zip(&batch.columns).for_each(|(pile, column)| pile.extend(column));
+        for (pile, column) in self.piles.iter_mut().zip(&batch.columns) {
+            pile.numbers.try_reserve(batch.rows).map_err(|_| {
+                Diagnostic::error("there is not enough memory for the rows that this mark draws")
+                    .with_hint("filter, bin or aggregate them; `--max-data-bytes` sets how much may be taken")
+            })?;
+            pile.extend(column);
+        }
         self.rows += batch.rows;
         Ok(())
     }

@@ -60,6 +60,11 @@ pub(super) trait File: Send + Sync {
     fn summary(&self, _column: usize) -> Option<Summary> {
         None
     }
+
+    /// Whether it is Parquet to which any reader would give the values that ours does.
+    fn is_plain_parquet(&self) -> bool {
+        false
+    }
 }
 
 /// The rows of a table in memory, or of one or more files with the same columns.
@@ -78,8 +83,19 @@ impl From<Arc<Table>> for Rows {
 impl Rows {
     /// Opens the files of a path, which may be a glob.
     pub fn open(path: &Path, options: &ReadOptions, access: Access, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
+        Self::open_to_hold(path, options, access, 0, warnings)
+    }
+
+    /// For a caller that will hold `row_bytes` of every row: a large text is refused as soon as it has shown too many.
+    pub fn open_to_hold(
+        path: &Path,
+        options: &ReadOptions,
+        access: Access,
+        row_bytes: usize,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
         let paths = glob::expand(path, access.loader)?;
-        let mut room = Room { text: KEPT_BYTES.min(access.limits.data_bytes / 8), taken: 0.0 };
+        let mut room = Room { text: KEPT_BYTES.min(access.limits.data_bytes / 8), taken: 0.0, row_bytes };
         let mut files: Vec<Box<dyn File>> = Vec::new();
         for path in &paths {
             let mut found = Vec::new();
@@ -157,6 +173,11 @@ impl Rows {
         Table::new(columns.iter().map(field).collect(), batch.rows, self.model.shape)
     }
 
+    /// Whether any reader of Parquet would give the values that ours does.
+    pub fn is_plain_parquet(&self) -> bool {
+        self.files.iter().all(|file| file.is_plain_parquet())
+    }
+
     /// The number of rows, if it is known without reading them.
     pub fn count(&self) -> Option<usize> {
         self.files.iter().map(|file| file.count()).sum()
@@ -198,6 +219,8 @@ struct Room {
     /// The bytes of text that may still be.
     text: u64,
     taken: f64,
+    /// What the caller will hold of each row.
+    row_bytes: usize,
 }
 
 fn open_file(
@@ -241,7 +264,8 @@ fn open_in_batches(
                 room.text -= size;
                 return Ok(None);
             }
-            delimited::Large::open(path, format, options, access, warnings)?.map(|file| Box::new(file) as _)
+            delimited::Large::open(path, format, options, access, room.row_bytes, warnings)?
+                .map(|file| Box::new(file) as _)
         }
         _ => None,
     };

@@ -71,6 +71,11 @@ pub fn compact(text: &str) -> Option<f64> {
     Some(midnight(year, month, day)? + rest.time_to_end()?)
 }
 
+/// A time of day, such as `9:30`, as on 1 January 1970. It is one only when a spec says so, as it may be minutes.
+pub fn clock(text: &str) -> Option<f64> {
+    Rest(text.as_bytes()).clock_to_end()
+}
+
 /// A date by a `strptime` pattern, or a count: `%s` seconds or `%Q` milliseconds since 1970, or a spreadsheet's
 /// `serial` days. A time may follow a pattern that has none.
 pub fn by_pattern(text: &str, pattern: &str) -> Option<f64> {
@@ -166,6 +171,10 @@ impl Rest<'_> {
             return Some(0.0);
         }
         (self.one_of(b"Tt").is_some() || self.skip(b", ")).then_some(())?;
+        self.clock_to_end()
+    }
+
+    fn clock_to_end(&mut self) -> Option<f64> {
         let hour = self.digits(1, 2)?;
         let minute = self.one_of(b":").and_then(|_| self.digits(2, 2))?;
         let second = self.one_of(b":").map_or(Some(0), |_| self.digits(2, 2))?;

@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::date::{self, Order};
+use super::problem::serial_dates;
 use super::typing::Locate;
-use super::words::Word;
+use super::words::{Dictionary, Word};
 use super::{Decimal, Origin, Typing, missing, number};
 use crate::diagnostic::Diagnostic;
 use crate::source::ColumnType;
@@ -38,7 +39,9 @@ impl Cells<'_> {
         let reading = match wanted {
             None => self.detect(),
             Some(ColumnType::Number) => Some(self.as_numbers(self.unit())),
-            Some(ColumnType::Date) => Some(self.as_dates(|text| date::month(text).or_else(|| date::compact(text)))),
+            Some(ColumnType::Date) => Some(
+                self.as_dates(|text| date::month(text).or_else(|| date::compact(text)).or_else(|| date::clock(text))),
+            ),
             Some(ColumnType::DatePattern(pattern)) => Some(self.as_pattern(pattern)),
             Some(ColumnType::Boolean) => {
                 Some(self.as_booleans(&["true", "t", "yes", "y", "1"], &["false", "f", "no", "n", "0"]))
@@ -139,7 +142,12 @@ impl Cells<'_> {
                 date::spelled(word.text.trim(), order).or_else(|| other_spelling(word.text.trim()))
             })
         };
-        let (reading, unclear) = in_order(Order::DayFirst).or_better(in_order(Order::MonthFirst));
+        let (day_first, month_first) = (in_order(Order::DayFirst), in_order(Order::MonthFirst));
+        if let (Some(one), Some(other)) = (day_first.fits_alone(&month_first), month_first.fits_alone(&day_first)) {
+            let values = day_first.values.iter().zip(month_first.values).map(|(one, other)| one.or(other)).collect();
+            return Reading { values, doubt: Some(self.mixed_order(one.max(other), one.min(other))), ..day_first };
+        }
+        let (reading, unclear) = day_first.or_better(month_first);
         // Nobody writes the month first with points.
         let unclear = unclear.filter(|&word| !self.words[word].text.bytes().take(3).any(|byte| byte == b'.'));
         Reading { doubt: unclear.map(|word| self.unclear_order(word)), ..reading }.without(&self.typing.missing.dates)
@@ -167,6 +175,12 @@ impl Cells<'_> {
             .or(reading.doubt);
         let value = |&code: &u32| reading.values.get(code as usize).copied().flatten().unwrap_or(f64::NAN);
         let column = (reading.column)(Arc::new(self.codes.iter().map(value).collect()));
+        let problem = problem.or_else(|| match &column {
+            Column::Number(values) if !type_is_given && self.typing.origin != Origin::Inline => {
+                serial_dates(self.name, values)
+            }
+            _ => None,
+        });
         Field { problem, ..Field::new(self.name, column) }
     }
 
@@ -175,23 +189,42 @@ impl Cells<'_> {
         let is_code = |text: &str| text.len() == 2 && text.bytes().all(|byte| byte.is_ascii_uppercase());
         let all_codes = self.texts().all(|text| is_code(text) || self.is_marker(text));
         let has_markers = self.typing.origin == Origin::Delimited && !type_is_given;
-        let mut names = Vec::new();
+        // As in delimited text, padding does not make a second category.
+        let is_padded = |word: &Word| unpadded(&word.text).len() < word.text.len();
+        let trims = self.typing.origin == Origin::Json && !type_is_given && self.words.iter().any(is_padded);
+        let (mut names, mut trimmed) = (Vec::new(), Dictionary::default());
         let mut code_of = |word: &Word| {
-            let text = &*word.text;
+            let text = if trims { unpadded(&word.text) } else { &word.text };
             if self.typing.missing.matches(text)
                 || (has_markers && missing::is_marker(text) && !(all_codes && is_code(text)))
             {
                 return Categories::MISSING;
             }
-            names.push(text.into());
-            names.len() as u32 - 1
+            let code = if trims { trimmed.code(text.to_owned().into(), None) } else { names.len() as u32 };
+            if code as usize == names.len() {
+                names.push(text.into());
+            }
+            code
         };
         let renumbered: Vec<u32> = self.words.iter().map(&mut code_of).collect();
         let codes =
             self.codes.iter().map(|&code| renumbered.get(code as usize).copied().unwrap_or(Categories::MISSING));
         let column = Column::Text(Arc::new(Categories { codes: codes.collect(), names }));
-        let unit = if type_is_given || self.typing.origin == Origin::Inline { None } else { self.unit() };
-        Field { problem: unit.map(|unit| self.has_unit(unit)), ..Field::new(self.name, column) }
+        let problem = if type_is_given || self.typing.origin == Origin::Inline {
+            None
+        } else {
+            self.unit().map(|unit| self.has_unit(unit)).or_else(|| Some(self.has_clock_times(self.misplaced_time()?)))
+        };
+        Field { problem, ..Field::new(self.name, column) }
+    }
+
+    /// If all words are times of day, one that the order of text puts after a later one.
+    fn misplaced_time(&self) -> Option<usize> {
+        let filled = self.texts().enumerate().filter(|(_, text)| !self.typing.is_gap(text));
+        let mut times: Vec<_> =
+            filled.map(|(word, text)| Some((text, word, date::clock(text)?))).collect::<Option<_>>()?;
+        times.sort_by_key(|&(text, ..)| text);
+        times.windows(2).find(|pair| pair[0].2 > pair[1].2).map(|pair| pair[1].1)
     }
 }
 
@@ -210,10 +243,20 @@ impl Reading {
         }
     }
 
+    /// The first word that fits this reading and not the other.
+    fn fits_alone(&self, other: &Self) -> Option<usize> {
+        self.values.iter().zip(&other.values).position(|(own, other)| own.is_some() && other.is_none())
+    }
+
     fn without(mut self, unwanted: &[f64]) -> Self {
         self.values.iter_mut().flatten().filter(|value| unwanted.contains(value)).for_each(|value| *value = f64::NAN);
         self
     }
+}
+
+/// Without the spaces around it, unless it is nothing else.
+fn unpadded(text: &str) -> &str {
+    Some(text.trim_matches([' ', '\t', '\u{a0}'])).filter(|inside| !inside.is_empty()).unwrap_or(text)
 }
 
 /// Codes such as `01001` are quoted in JSON so that they are not numbers.

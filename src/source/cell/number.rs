@@ -85,7 +85,9 @@ pub fn spelled(text: &str, mark: u8) -> Option<f64> {
     if mark != b'.' && rest.contains('.') {
         return None;
     }
-    Some(sign * plain(&(ungroup(integer)? + &rest.replacen(char::from(mark), ".", 1)))?)
+    // Fortran writes the exponent of a double as `1.2D+03`.
+    let rest = rest.replacen(char::from(mark), ".", 1).replacen(['D', 'd'], "e", 1);
+    Some(sign * plain(&(ungroup(integer)? + &rest))?)
 }
 
 /// Whether a text is a number with either decimal mark.

@@ -56,6 +56,20 @@ impl Cells<'_> {
         )
     }
 
+    /// The `word` can be read only in one order, and the `other` only in the other.
+    pub fn mixed_order(&self, word: usize, other: usize) -> Diagnostic {
+        let (name, text, other) = (self.name, self.shown(word), self.shown(other));
+        let message = format!("`{text}` and `{other}` in column `{name}` differ in the order of day and month");
+        self.at_word(Diagnostic::error(message).with_hint("write all its dates in one way, such as `2021-03-04`"), word)
+    }
+
+    pub fn has_clock_times(&self, word: usize) -> Diagnostic {
+        let (name, text) = (self.name, self.shown(word));
+        let message = format!("column `{name}` is read as text, in which times like `{text}` are out of order");
+        let hint = format!("set `types: {{{name}: date}}` for times of day, or `types: {{{name}: text}}`");
+        self.at_word(Diagnostic::warning(message).with_hint(hint), word)
+    }
+
     pub fn has_unit(&self, unit: &str) -> Diagnostic {
         let name = self.name;
         let warning = Diagnostic::warning(format!(
@@ -79,4 +93,16 @@ impl Cells<'_> {
             _ => diagnostic,
         }
     }
+}
+
+/// A warning if the column is named like a date, and its numbers would be a spreadsheet's days from 1954 to 2064.
+pub(super) fn serial_dates(name: &str, values: &[f64]) -> Option<Diagnostic> {
+    const NAMES: [&str; 6] = ["date", "dates", "day", "datetime", "timestamp", "datum"];
+    let is_date = |word: &str| word.ends_with("Date") || NAMES.iter().any(|known| known.eq_ignore_ascii_case(word));
+    name.split(|c: char| !c.is_alphabetic()).any(is_date).then_some(())?;
+    let mut days = values.iter().filter(|value| !value.is_nan()).peekable();
+    (days.peek().is_some() && days.all(|day| (20_000.0..60_000.0).contains(day))).then(|| {
+        Diagnostic::warning(format!("column `{name}` is read as numbers, but they look like a spreadsheet's dates"))
+            .with_hint(format!("set `types: {{{name}: serial}}` for dates, or `types: {{{name}: number}}`"))
+    })
 }

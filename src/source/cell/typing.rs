@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::detect::Cells;
 use super::missing::{self, Missing};
+use super::problem::serial_dates;
 use super::words::{Word, Words};
 use crate::diagnostic::Diagnostic;
 use crate::source::{ColumnType, Document, ReadOptions};
@@ -49,7 +50,10 @@ impl<'a> Typing<'a> {
     pub fn numbers(&self, name: &str, mut values: Vec<f64>, wanted: Option<&ColumnType>) -> Field {
         missing::blank_out(&mut values, &self.missing.numbers);
         match wanted {
-            None | Some(ColumnType::Number) => Field::new(name, Column::Number(Arc::new(values))),
+            None if self.origin != Origin::Inline => {
+                Field { problem: serial_dates(name, &values), ..Field::new(name, values.into()) }
+            }
+            None | Some(ColumnType::Number) => Field::new(name, values.into()),
             _ => self.words(name, Words::from_numbers(&values), wanted),
         }
     }

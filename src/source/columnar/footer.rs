@@ -3,9 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_schema::{DataType, FieldRef, Schema};
+use arrow_schema::{DataType, FieldRef, Schema, TimeUnit};
 use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
+use parquet::basic::{ConvertedType, Type as Physical};
+use parquet::schema::types::TypePtr;
 
 use super::input::Shared;
 use crate::source::arrow;
@@ -13,16 +15,35 @@ use crate::source::batches::{PART_ROWS, Summary};
 
 pub(super) fn load(input: &Shared) -> parquet::errors::Result<ArrowReaderMetadata> {
     let footer = ArrowReaderMetadata::load(input, ArrowReaderOptions::new())?;
-    // Text is mostly stored with a dictionary, and keeping that saves hashing each row.
-    let coded = |field: &FieldRef| match arrow::value_type(field.data_type()) {
-        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => {
-            (**field).clone().with_data_type(DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into()))
-        }
-        _ => (**field).clone(),
-    };
-    let schema = Arc::new(Schema::new(footer.schema().fields().iter().map(coded).collect::<Vec<_>>()));
+    let fields = footer.schema().fields().iter().zip(footer.parquet_schema().root_schema().get_fields());
+    let fields = fields.map(|(field, stored)| (**field).clone().with_data_type(wanted_type(field, stored)));
+    let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
     Ok(ArrowReaderMetadata::try_new(footer.metadata().clone(), ArrowReaderOptions::new().with_schema(schema))
         .unwrap_or(footer))
+}
+
+fn wanted_type(field: &FieldRef, stored: &TypePtr) -> DataType {
+    // Text is mostly stored with a dictionary, and keeping that saves hashing each row.
+    let text = DataType::Dictionary(DataType::Int32.into(), DataType::Utf8.into());
+    match arrow::value_type(field.data_type()) {
+        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => text,
+        // The format says that the names of an enum are UTF-8.
+        DataType::Binary if stored.get_basic_info().converted_type() == ConvertedType::ENUM => text,
+        // As nanoseconds, the legacy timestamps of Spark and Hive would wrap around outside 1677 to 2262.
+        DataType::Timestamp(_, zone) if stored.is_primitive() && stored.get_physical_type() == Physical::INT96 => {
+            DataType::Timestamp(TimeUnit::Microsecond, zone.clone())
+        }
+        _ => field.data_type().clone(),
+    }
+}
+
+/// Whether a column is stored as bare integers, whose meaning only Arrow's notes in the footer give.
+pub(super) fn needs_arrow_notes(field: &FieldRef) -> bool {
+    use DataType::*;
+    matches!(
+        arrow::value_type(field.data_type()),
+        Duration(_) | Date64 | Timestamp(TimeUnit::Second, _) | Time32(TimeUnit::Second)
+    )
 }
 
 /// Runs of row groups, each large enough to be worth a thread.

@@ -8,7 +8,6 @@ pub(super) mod tests;
 use std::fmt::Display;
 use std::io::{BufReader, Read};
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -217,7 +216,8 @@ impl Columnar {
                 };
                 Field::new(name, self.without_missing(values, column))
             };
-            sink(Table::new(columns.iter().map(field).collect(), rows, Shape::Records))?;
+            let fields = guarded(&self.path, || Ok::<_, ArrowError>(columns.iter().map(field).collect()))?;
+            sink(Table::new(fields, rows, Shape::Records))?;
         }
         Ok(())
     }
@@ -263,9 +263,18 @@ impl File for Columnar {
 
     fn summary(&self, column: usize) -> Option<Summary> {
         match &self.layout {
-            Layout::Parquet(footer) if self.options.missing.is_empty() => footer::summary(footer, column),
+            Layout::Parquet(footer) if self.options.missing.is_empty() => {
+                // Damaged statistics are only a shortcut lost.
+                guarded(&self.path, || Ok::<_, ArrowError>(footer::summary(footer, column))).ok()?
+            }
             _ => None,
         }
+    }
+
+    fn is_plain_parquet(&self) -> bool {
+        matches!(self.layout, Layout::Parquet(_))
+            && self.options.missing.is_empty()
+            && !self.schema.fields().iter().any(footer::needs_arrow_notes)
     }
 }
 
@@ -273,12 +282,11 @@ fn share(input: std::io::Result<Box<dyn Input>>, path: &Path) -> Result<Shared> 
     input.and_then(Shared::new).map_err(|error| unreadable(&path.display().to_string(), &error))
 }
 
-/// Runs a decoder. Some damage makes one panic, which must not end a program that embeds us.
+/// Runs a decoder, whose error or panic becomes an error about the file.
 fn guarded<T, E: Display>(path: &Path, decode: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    let reason = match catch_unwind(AssertUnwindSafe(decode)) {
-        Ok(Ok(value)) => return Ok(value),
-        Ok(Err(error)) => error.to_string(),
-        Err(_) => "it is damaged".to_owned(),
+    let reason = match super::guarded(&path.to_string_lossy(), || Ok(decode()))? {
+        Ok(value) => return Ok(value),
+        Err(error) => error.to_string(),
     };
     let reason = reason.rsplit("error: ").next().unwrap_or_default();
     Err(Diagnostic::error(format!("cannot read `{}`: {reason}", path.display()))

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8};
 
+use super::asides::Asides;
 use super::cursor::{Cursor, Dialect};
 use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::limits::{Limit, Limits};
@@ -86,14 +87,15 @@ impl Block {
 pub(super) struct Blocks<'a> {
     pub text: Text,
     dialect: Dialect<'a>,
+    asides: &'a Asides,
     limits: &'a Limits,
     /// What has been read of the next block.
     next: Block,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(text: Text, dialect: Dialect<'a>, start: usize, limits: &'a Limits) -> Self {
-        Self { text, dialect, limits, next: Block { text: String::new(), start, offset: 0, lines_before: 0 } }
+    pub fn new(text: Text, dialect: Dialect<'a>, asides: &'a Asides, start: usize, limits: &'a Limits) -> Self {
+        Self { text, dialect, asides, limits, next: Block { text: String::new(), start, offset: 0, lines_before: 0 } }
     }
 
     fn read(&mut self) -> Result<Option<Block>> {
@@ -105,7 +107,9 @@ impl<'a> Blocks<'a> {
             }
             self.limits.check(Limit::DataBytes, text.len() as f64)?;
             self.text.read(size.max(text.len()), text)?;
-            match end_of_rows(text, *start, self.dialect) {
+            // What looks like notes is held back, as they are notes only if no row follows.
+            let above_notes = |end: usize| self.asides.footer(&text[..end], *start, self.dialect).unwrap_or(end);
+            match end_of_rows(text, *start, self.dialect).map(above_notes).filter(|end| end > start) {
                 _ if self.text.is_misread => return Ok(None),
                 Some(end) if !self.text.is_at_end => break end,
                 _ => {}

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::asides::{Asides, Doubt};
 use super::buffer::{Buffer, Gathered, Lane, Plan};
 use super::cursor::{Cursor, Delimiter, Dialect, NO_BYTE, OpenQuote, next_line};
 use crate::diagnostic::{Diagnostic, Result, count};
@@ -18,6 +19,10 @@ pub(super) struct Columns<'a> {
     pub rows: usize,
     /// Rows of bare delimiters were left out.
     pub had_empty_rows: bool,
+    /// The first of each kind.
+    pub doubts: Vec<Doubt>,
+    /// Where the rows end, above any notes.
+    pub end: usize,
 }
 
 /// The part of a file that holds the data.
@@ -26,6 +31,7 @@ pub(super) struct Body<'a> {
     pub document: Document<'a>,
     pub dialect: Dialect<'a>,
     pub typing: &'a Typing<'a>,
+    pub asides: &'a Asides,
     pub limits: &'a Limits,
     pub start: usize,
     /// Cells in a row.
@@ -40,6 +46,8 @@ struct Part<'a> {
     rows: usize,
     end: usize,
     had_empty_rows: bool,
+    comment_like_row: Option<Doubt>,
+    cut_row: Option<Doubt>,
     /// For each column, its words, or nothing if its lane gave up.
     dictionaries: Vec<Option<Dictionary<'a>>>,
 }
@@ -66,7 +74,8 @@ impl<'a> Body<'a> {
     }
 
     fn read_chunks(&self, plans: &[Plan], chunk_bytes: usize) -> Result<Option<Columns<'a>>> {
-        let text = self.document.text;
+        let footer = self.asides.footer(self.document.text, self.start, self.dialect);
+        let text = &self.document.text[..footer.unwrap_or(self.document.text.len())];
         let chunks = cut(text, self.start, chunk_bytes);
         let cells_in_row = if self.is_matrix { self.width } else { 1 };
         let lines =
@@ -83,8 +92,9 @@ impl<'a> Body<'a> {
         let results =
             parallel::map(chunks.iter().zip(shares), text.len(), |(chunk, lanes)| self.read_chunk(chunk, lanes));
 
-        let mut columns = Columns { columns: Vec::new(), rows: 0, had_empty_rows: false };
-        let mut written_at = 0;
+        let mut columns =
+            Columns { columns: Vec::new(), rows: 0, had_empty_rows: false, doubts: Vec::new(), end: text.len() };
+        let (mut written_at, mut comment_like_row, mut cut_row) = (0, None, None);
         for ((result, chunk), size) in results.into_iter().zip(&chunks).zip(sizes) {
             let part = result.map_err(|fault| self.explain(&fault))?;
             if part.end != chunk.end {
@@ -97,18 +107,34 @@ impl<'a> Body<'a> {
             written_at += size;
             columns.rows += part.rows;
             columns.had_empty_rows |= part.had_empty_rows;
+            (comment_like_row, cut_row) = (comment_like_row.or(part.comment_like_row), part.cut_row);
         }
+        columns.doubts = [comment_like_row, cut_row, footer.map(Doubt::Footer)].into_iter().flatten().collect();
         columns.columns = buffers.into_iter().map(Buffer::finish).collect();
         Ok(Some(columns))
     }
 
     fn read_chunk(&self, chunk: &Range<usize>, mut lanes: Vec<Lane<'_, 'a>>) -> Result<Part<'a>, Fault> {
-        let mut cursor = Cursor::new(self.document.text, self.dialect, chunk.start);
-        let mark = self.plain_mark();
+        let text = self.document.text;
+        let mut cursor = Cursor::new(text, self.dialect, chunk.start);
+        let (mark, header_starts) = (self.plain_mark(), self.asides.header_starts().unwrap_or([NO_BYTE; 2]));
         // Without a mark between cells there is no telling which one a short row lacks.
         let rows_may_be_short = !self.is_matrix && self.dialect.delimiter != Delimiter::Blanks;
         let (mut rows, mut had_empty_rows) = (0, false);
-        while cursor.start_row(chunk.end) {
+        let (mut comment_like_row, mut cut_row) = (None, None);
+        loop {
+            let line = cursor.at;
+            let has_row = cursor.start_row(chunk.end);
+            if cursor.at != line && comment_like_row.is_none() {
+                comment_like_row = self.asides.comment_like_row(&text[line..cursor.at], line, self.dialect);
+            }
+            if !has_row {
+                break;
+            }
+            let first = text.as_bytes()[cursor.at];
+            if (first == header_starts[0] || first == header_starts[1]) && self.asides.skip_header(text, &mut cursor) {
+                continue;
+            }
             if !self.keeps_empty_rows && cursor.skip_empty_row() {
                 had_empty_rows = true;
                 continue;
@@ -131,10 +157,13 @@ impl<'a> Body<'a> {
             {
                 return Err(Fault::RowLength { start });
             }
+            if is_short && cursor.at == text.len() {
+                cut_row = self.asides.cut_row(text, start, self.dialect);
+            }
             rows += 1;
         }
         let dictionaries = lanes.into_iter().map(|lane| (lane.plan != Plan::Skip).then_some(lane.dictionary)).collect();
-        Ok(Part { rows, end: cursor.at, had_empty_rows, dictionaries })
+        Ok(Part { rows, end: cursor.at, had_empty_rows, comment_like_row, cut_row, dictionaries })
     }
 
     /// The decimal mark that plain numbers can be trusted to have.
@@ -210,8 +239,7 @@ impl<'a> Body<'a> {
                 self.document.locate(error, offset, 1)
             }
             Fault::RowLength { start } => {
-                let mut cursor = Cursor::new(self.document.text, self.dialect, start);
-                cursor.in_row = true;
+                let mut cursor = Cursor::in_row_at(self.document.text, self.dialect, start);
                 let cells = cursor.cells().unwrap_or_default();
                 let (found, width) = (cells.len(), self.width);
                 let error = if self.is_matrix {

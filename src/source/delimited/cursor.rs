@@ -52,6 +52,11 @@ impl<'a> Cursor<'a> {
         Self { text, dialect, byte, at, in_row: false }
     }
 
+    /// At the first cell of a row, even one that looks like a comment.
+    pub fn in_row_at(text: &'a str, dialect: Dialect<'a>, at: usize) -> Self {
+        Self { in_row: true, ..Self::new(text, dialect, at) }
+    }
+
     /// Passes blank lines and comments, and tells whether a row then starts before `end`.
     #[inline(always)]
     pub fn start_row(&mut self, end: usize) -> bool {

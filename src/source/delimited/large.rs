@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::WINDOWS_1252;
 
+use super::asides::Asides;
 use super::blocks::{Block, Blocks, Decoding, Text};
 use super::body::{Body, Columns};
 use super::buffer::{Gathered, Plan};
@@ -39,17 +40,19 @@ pub(super) struct Reader {
     dialect: Dialect<'static>,
     mark: String,
     pub typing: Typing<'static>,
+    asides: Asides,
     start: usize,
     pub width: usize,
 }
 
 impl Large {
-    /// Nothing if the file is not a table whose layout shows at its top.
+    /// Nothing if the file is not a table whose layout shows at its top. The caller will hold `row_bytes` of each row.
     pub fn open(
         path: &Path,
         format: Format,
         options: &ReadOptions,
         access: Access,
+        row_bytes: usize,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Option<Self>> {
         let head = Stream::open(path, access.loader)?.head;
@@ -70,7 +73,7 @@ impl Large {
             else {
                 break;
             };
-            if !text.is_misread && file.survey(&[], access)? {
+            if !text.is_misread && file.survey(&[], access, row_bytes, &mut found)? {
                 super::drop_unnamed_blanks(&mut file.model.fields, file.model.shape);
                 warnings.append(&mut found);
                 return Ok(Some(file));
@@ -94,7 +97,7 @@ impl Large {
             return Ok(None);
         }
         let top = Top { document, sample: &sample, typing: &typing, options, start };
-        let (Layout::Table { names, shape }, start) = top.layout(format, warnings) else { return Ok(None) };
+        let (Layout::Table { names, shape, asides }, start) = top.layout(format, warnings) else { return Ok(None) };
         let types = options.types_of(&names)?;
         let findings = super::plans(&sample, start, &typing, &types).into_iter().map(Findings::new).collect();
         let (delimiter, mark) = match sample.dialect.delimiter {
@@ -106,7 +109,7 @@ impl Large {
         let (decimal, mut typing) = (typing.decimal, Typing::new(Origin::Delimited, None, options));
         typing.decimal = decimal;
         let (path, name, width) = (path.to_owned(), name.clone(), names.len());
-        let reader = Reader { path, name, decoding, dialect, mark, typing, start, width };
+        let reader = Reader { path, name, decoding, dialect, mark, typing, asides, start, width };
         let model = Table::new(names.iter().map(|name| Field::new(name, vec![0.0].into())).collect(), 0, shape);
         Ok(Some(Self { reader, types: types.into_iter().map(|it| it.cloned()).collect(), findings, model }))
     }
@@ -145,7 +148,7 @@ impl Reader {
 
     pub fn blocks<'a>(&'a self, access: Access<'a>) -> Result<Blocks<'a>> {
         let text = Text::new(Stream::open(&self.path, access.loader)?, self.decoding);
-        Ok(Blocks::new(text, self.dialect(), self.start, access.limits))
+        Ok(Blocks::new(text, self.dialect(), &self.asides, self.start, access.limits))
     }
 
     pub fn document<'a>(&'a self, block: &'a Block) -> Document<'a> {
@@ -157,6 +160,7 @@ impl Reader {
             document: self.document(block),
             dialect: self.dialect(),
             typing: &self.typing,
+            asides: &self.asides,
             limits,
             start: block.start,
             width: self.width,
@@ -188,7 +192,11 @@ impl File for Large {
 
     fn prepare(&mut self, columns: &[usize], access: Access) -> Result<()> {
         let unknown: Vec<usize> = columns.iter().copied().filter(|&column| !self.findings[column].is_done).collect();
-        if unknown.is_empty() || self.survey(&unknown, access)? { Ok(()) } else { Err(self.reader.has_changed()) }
+        if unknown.is_empty() || self.survey(&unknown, access, 0, &mut Vec::new())? {
+            Ok(())
+        } else {
+            Err(self.reader.has_changed())
+        }
     }
 
     fn parts<'a>(&'a self, columns: Vec<usize>, access: Access<'a>) -> Result<Parts<'a>> {

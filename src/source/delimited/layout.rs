@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::asides::Asides;
 use super::cursor::{Cell, Cursor, Delimiter};
 use super::sample::{Row, Sample};
 use crate::diagnostic::Diagnostic;
@@ -11,7 +12,7 @@ use crate::table::Shape;
 
 /// What the rows of a file are.
 pub(super) enum Layout {
-    Table { names: Vec<String>, shape: Shape },
+    Table { names: Vec<String>, shape: Shape, asides: Asides },
     Matrix { width: usize },
 }
 
@@ -35,14 +36,24 @@ impl Top<'_> {
             warnings.extend(self.doubt_header(&rows[0], &value_columns));
             let units = rows.get(1).filter(|row| is_units(row, &value_columns));
             warnings.extend(units.and_then(|row| self.warn_of_units(row)));
-            return (Layout::Table { names: self.names(rows), shape: Shape::Records }, units.unwrap_or(&rows[0]).end);
+            let is_unlike_data = rows[0].values() < rows[0].filled() && (rows[0].filled() > 1 || value_columns == [0]);
+            let header = if is_unlike_data { &self.document.text[rows[0].start..rows[0].end] } else { "" };
+            return (self.table(self.names(rows), Shape::Records, header), units.unwrap_or(&rows[0]).end);
         }
         let start = if titles == 0 { self.start } else { rows[0].start };
         let layout = match self.commented_header(rows) {
-            Some(names) => Layout::Table { names, shape: Shape::Records },
+            Some(names) => self.table(names, Shape::Records, ""),
             None => self.headerless(rows, format),
         };
         (layout, start)
+    }
+
+    fn table(&self, names: Vec<String>, shape: Shape, header: &str) -> Layout {
+        // Notes at the foot of a short file are a large share of its later rows.
+        let full = || self.sample.rows.iter().skip(1).filter(|row| row.filled() >= names.len().min(2));
+        let starts_with_values = 2 * full().filter(|row| row.is_value[0]).count() > full().count();
+        let asides = Asides::new(header, self.sample, names.len(), starts_with_values);
+        Layout::Table { names, shape, asides }
     }
 
     /// The columns that mostly hold numbers or dates, judged by the later rows.
@@ -100,7 +111,7 @@ impl Top<'_> {
                     && (rows.get(1).is_some_and(|row| self.is_word(row, 0)) || is_numbered(first))
             }
             // One stray word in a matrix, to be reported with its place.
-            [column] if first.values() > 1 => column == 0 && !missing::is_spreadsheet_error(&first.cells[0].text),
+            [column] if first.values() > 1 => column == 0 && !starts_with_stray(rows),
             _ => true,
         }
     }
@@ -158,14 +169,26 @@ impl Top<'_> {
         let is_numeric = |column| 2 * rows.iter().filter(|row| is_number(row, column)).count() >= rows.len();
         let are_points = self.options.header == Some(false) && width <= 3 && rows.len() > width;
         if width == 1 {
-            Layout::Table { names: vec!["value".to_owned()], shape: Shape::Values }
+            self.table(vec!["value".to_owned()], Shape::Values, "")
         } else if format == Format::Xyz || are_points || !(0..width.min(64)).all(is_numeric) {
             let width = rows.iter().map(|row| row.cells.len()).fold(width, usize::max);
-            Layout::Table { names: (0..width).map(|column| column.to_string()).collect(), shape: Shape::Tuples }
+            self.table((0..width).map(|column| column.to_string()).collect(), Shape::Tuples, "")
         } else {
             Layout::Matrix { width }
         }
     }
+}
+
+/// Whether the word before the numbers of the top row is a spoilt number, and not a name like that of `depth,10,20`.
+fn starts_with_stray(rows: &[Row]) -> bool {
+    let word = &*rows[0].cells[0].text;
+    let is_over_numbers = rows[1..].iter().all(|row| number::is_number(&row.cells[0].text));
+    let has_number = word.starts_with(|c: char| c.is_ascii_digit()) || word.split(' ').any(number::is_number);
+    // Fractions that name columns are coordinates, which come in order.
+    let others: Vec<f64> = rows[0].texts().filter_map(number::plain).collect();
+    let is_ordered = others.is_sorted() || others.iter().rev().is_sorted();
+    let is_jumbled = !is_ordered && others.iter().any(|number| number.fract() != 0.0);
+    missing::is_spreadsheet_error(word) || (is_over_numbers && (has_number || is_jumbled))
 }
 
 /// A row of units or dashes: words over the values, and nothing that could be data anywhere else.

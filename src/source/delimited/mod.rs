@@ -3,6 +3,7 @@
 //! The first rows settle the dialect and the layout, and suggest a plan for each column.
 //! A column that defeats its plan is read again as words, which can become anything.
 
+mod asides;
 mod blocks;
 mod body;
 mod buffer;
@@ -19,6 +20,7 @@ use super::{ColumnType, Document, Format, ReadOptions};
 use crate::diagnostic::{Diagnostic, Location, Result, Span};
 use crate::limits::Limits;
 use crate::table::{Column, Field, Shape, Table};
+use asides::Asides;
 use body::{Body, Columns};
 use buffer::{Gathered, Plan};
 use cursor::{Delimiter, next_line};
@@ -41,6 +43,7 @@ pub(super) fn read(
         document,
         dialect: sample.dialect,
         typing: &typing,
+        asides: &Asides::default(),
         limits,
         start,
         width: 1,
@@ -54,8 +57,9 @@ pub(super) fn read(
             .with_hint("every line is blank, a comment, or passed over by `skip`"));
     }
     match (Top { document, sample: &sample, typing: &typing, options, start }).layout(format, warnings) {
-        (Layout::Table { names, shape }, start) => {
-            table(Body { start, width: names.len(), ..body }, &sample, &names, shape, options)
+        (Layout::Table { names, shape, asides }, start) => {
+            let body = Body { start, width: names.len(), asides: &asides, ..body };
+            table(body, &sample, &names, shape, options, warnings)
         }
         (Layout::Matrix { width }, start) => matrix(Body { start, width, is_matrix: true, ..body }, &sample, options),
     }
@@ -125,9 +129,17 @@ fn plans(sample: &Sample, start: usize, typing: &Typing, types: &[Option<&Column
     types.iter().enumerate().map(plan).collect()
 }
 
-fn table(body: Body, sample: &Sample, names: &[String], shape: Shape, options: &ReadOptions) -> Result<Table> {
+fn table(
+    body: Body,
+    sample: &Sample,
+    names: &[String],
+    shape: Shape,
+    options: &ReadOptions,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Table> {
     let types = options.types_of(names)?;
-    let Columns { columns, rows, .. } = gather(body, &plans(sample, body.start, body.typing, &types))?;
+    let Columns { columns, rows, doubts, end, .. } = gather(body, &plans(sample, body.start, body.typing, &types))?;
+    warnings.extend(doubts.iter().map(|doubt| doubt.warning(body.document)));
     let mut fields: Vec<Field> = columns
         .into_iter()
         .zip(names)
@@ -135,7 +147,7 @@ fn table(body: Body, sample: &Sample, names: &[String], shape: Shape, options: &
         .map(|((column, name), wanted)| typed(column, name, wanted, body.typing))
         .collect();
     drop_unnamed_blanks(&mut fields, shape);
-    if let Some(place) = row_of_totals(body.document) {
+    if let Some(place) = row_of_totals(body.document, end) {
         for field in &mut fields {
             if let Some([others @ .., last]) = field.column.numbers() {
                 let (sum, last) = (others.iter().filter(|value| !value.is_nan()).sum(), *last);
@@ -203,9 +215,9 @@ fn typed(column: Gathered, name: &str, wanted: Option<&ColumnType>, typing: &Typ
     }
 }
 
-/// The last line, if it is labelled as a row of totals.
-fn row_of_totals(document: Document) -> Option<Location> {
-    let text = document.text.trim_end_matches([',', ';', '\t', ' ', '\r', '\n']);
+/// The last line before `end`, if it is labelled as a row of totals.
+fn row_of_totals(document: Document, end: usize) -> Option<Location> {
+    let text = document.text[..end].trim_end_matches([',', ';', '\t', ' ', '\r', '\n']);
     let start = text.rfind('\n').map_or(0, |newline| newline + 1);
     let label: String = text[start..].trim_start_matches([',', ';', '\t', ' ', '"']).chars().take(11).collect();
     let is_total = ["total", "grand total", "sum"].iter().any(|word| label.to_lowercase().starts_with(word));

@@ -147,7 +147,7 @@ impl<'a> Sample<'a> {
     }
 }
 
-fn is_value(text: &str) -> bool {
+pub(super) fn is_value(text: &str) -> bool {
     let is_date = || [Order::DayFirst, Order::MonthFirst].into_iter().any(|order| date::spelled(text, order).is_some());
     (1..64).contains(&text.len()) && (number::is_number(text) || is_date())
 }

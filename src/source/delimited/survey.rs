@@ -6,7 +6,7 @@
 use super::Large;
 use super::blocks::Block;
 use super::buffer::{Gathered, Plan};
-use crate::diagnostic::{Location, Result};
+use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::limits::{Limit, Limits};
 use crate::parallel;
 use crate::source::batches::{Access, Summary};
@@ -43,8 +43,9 @@ enum Seen {
 struct Report {
     columns: Vec<Seen>,
     rows: usize,
-    /// Unless the block is blank, the place of any row of totals at its end.
+    /// Unless the block has no rows, the place of any row of totals at its end.
     totals: Option<Option<Location>>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Figures {
@@ -93,7 +94,13 @@ impl Findings {
 
 impl Large {
     /// Surveys the columns of `words`, and any that may be plain. Tells whether the text was in the presumed encoding.
-    pub(super) fn survey(&mut self, words: &[usize], access: Access) -> Result<bool> {
+    pub(super) fn survey(
+        &mut self,
+        words: &[usize],
+        access: Access,
+        row_bytes: usize,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<bool> {
         let is_due = |column, it: &Findings| !it.is_done && (it.plan != Plan::Words || words.contains(&column));
         let plan = |(column, it): (usize, &Findings)| if is_due(column, it) { it.plan } else { Plan::Skip };
         let plans: Vec<Plan> = self.findings.iter().enumerate().map(plan).collect();
@@ -107,7 +114,12 @@ impl Large {
             }
             rows += report.rows;
             totals = report.totals.unwrap_or(totals.take());
-            access.limits.check(Limit::DataBytes, bytes as f64)
+            for warning in report.warnings {
+                if warnings.iter().all(|known| known.message() != warning.message()) {
+                    warnings.push(warning);
+                }
+            }
+            access.limits.check(Limit::DataBytes, (bytes as f64).max(rows as f64 * row_bytes as f64))
         };
         parallel::pipeline(&mut blocks, |block| self.report(&block, &plans, access.limits), take_in)?;
         if blocks.text.is_misread {
@@ -145,9 +157,11 @@ impl Large {
                 Seen::Values(Figures::of(values.iter().map(|&value| (value, 1)), *values.last().unwrap_or(&f64::NAN)))
             }
         };
-        let totals = || super::row_of_totals(self.reader.document(block)).map(|location| block.place(location));
-        let totals = (!block.text.trim_end().is_empty()).then(totals);
-        Ok(Report { columns: read.columns.into_iter().map(see).collect(), rows: read.rows, totals })
+        let document = self.reader.document(block);
+        let warnings = read.doubts.iter().map(|doubt| block.relocate(doubt.warning(document))).collect();
+        let totals = || super::row_of_totals(document, read.end).map(|location| block.place(location));
+        let totals = (read.rows > 0).then(totals);
+        Ok(Report { columns: read.columns.into_iter().map(see).collect(), rows: read.rows, totals, warnings })
     }
 
     /// The column of the model, which for words has the meaning of each.
@@ -155,7 +169,7 @@ impl Large {
         let (name, typing) = (&self.model.fields[column].name, &self.reader.typing);
         let extent = findings.figures.summary.extent.to_vec();
         match findings.plan {
-            Plan::Numbers => return typing.numbers(name, extent, None),
+            Plan::Numbers => return typing.numbers(name, extent, self.types[column].as_ref()),
             Plan::IsoDates => return typing.dates(name, extent),
             Plan::Words | Plan::Skip => {}
         }

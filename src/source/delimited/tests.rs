@@ -35,7 +35,7 @@ fn files_as_people_save_them_give_the_same_table() {
         "\"id\",\"x\",\"y\"\n\"a\",\"1.5\",\"-2,000\"\n\"b\",\"\",\"4\"\n",
         "id , x , y\na , 1.5 , -2e3\nb , n/a , 4\n",
         "id,x,y,\na,1.5,-2000,\n\n  \n,,,\nb,,4,\n,,,\n",
-        "# from: \"a, b\nid,x,y\na,1.5,-2000\n#c,7,8\nb,#N/A,4\n# end",
+        "# from: \"a, b\nid,x,y\na,1.5,-2000\n# c,7,8\nb,#N/A,4\n# end",
         "Survey, north part\nYear,2021\n\nid,x,y\na,1.5,-2000\nb,,4\n",
         "Survey,,\n,,\nWho,Where,\nid,x,y\n,-,-\na,1.5,-2000\nb,,4\n",
         "```csv\nid,x,y\na,1.5,-2000\nb,,4\n```\n",

@@ -89,6 +89,9 @@ pub(super) fn located(error: &serde_json::Error, document: Document, start: usiz
     let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
     let diagnostic = if error.is_data() {
         Diagnostic::error(message).with_hint(hint)
+    } else if message == "recursion limit exceeded" {
+        Diagnostic::error("the JSON reaches the limit of 128 levels of nesting")
+            .with_hint("no table or shape needs so many; for data files `--max-nesting` does not raise it")
     } else if error.is_eof() {
         Diagnostic::error("the JSON ends too early")
             .with_hint("a bracket or quote is not closed, or the file was cut short")

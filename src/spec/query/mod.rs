@@ -63,6 +63,20 @@ const CHANNELS: [&str; 33] = [
     "geometry",
 ];
 
+/// What Mosaic allows on the marks that can be drawn as text, whether or not they are.
+const TEXT_STYLES: [&str; 10] = [
+    "fontFamily",
+    "fontSize",
+    "fontStyle",
+    "fontVariant",
+    "fontWeight",
+    "lineHeight",
+    "lineWidth",
+    "monospace",
+    "textAnchor",
+    "textOverflow",
+];
+
 pub(crate) struct MarkQuery {
     pub columns: Vec<QueryColumn>,
     pub reducer: Reducing,
@@ -105,6 +119,12 @@ pub(super) fn split(
     }
     let mut splitter = Splitter { entries: entries.to_vec(), columns: Vec::new(), span };
     let (drawn_by, reducer) = Reducing::take(name, &mut splitter, reader)?;
+    if matches!(name, "hexbin" | "density") && drawn_by != "text" {
+        reader.warnings.extend(splitter.take(&TEXT_STYLES).iter().map(|entry| {
+            let warning = Diagnostic::warning(format!("`{}` has no effect here", entry.key));
+            warning.with_hint("it is for `type: text`").at(entry.key_span)
+        }));
+    }
     for entry in std::mem::take(&mut splitter.entries) {
         match (&*entry.key, entry.value.entries()) {
             ("channels", Some(extra)) => {

@@ -10,6 +10,13 @@ impl Writer<'_> {
         let (along, across) = (self.placed(along)?, self.number_of_row(across)?);
         let (x, y, cell) = (&along.value.sql, &across.sql, self.name("cell"));
         self.extend("cells", &[(&cell, along.cell())], &finite(&along.position));
+        let mut part = vec![cell];
+        if self.target.has_gaps {
+            let cells = [self.key_names(), part.clone()].concat().join(", ");
+            let gap = format!("min({x}) FILTER (WHERE {y} IS NULL) OVER (PARTITION BY {cells})");
+            part.push(self.name("beyond"));
+            self.extend("parts", &[(&part[1], format!("coalesce({x} > {gap} AND {y} IS NOT NULL, false)"))], "");
+        }
 
         // The least of a pair is that of its first number and then of its second. A sign turns least into greatest.
         let pairs = [(x, y, ""), (x, y, "-"), (y, x, ""), (y, x, "-")].map(|(first, second, sign)| {
@@ -20,7 +27,7 @@ impl Writer<'_> {
             (point, pair)
         });
         let gap = self.of_group(&Typed::number(format!("min({x}) FILTER (WHERE {y} IS NULL)"))).sql;
-        self.group(&[cell]);
+        self.group(&part);
 
         let [x, y] = ["along", "across"].map(|word| self.name(word));
         let points =

@@ -42,6 +42,8 @@ pub(super) struct Target<'a> {
     /// The type of each piece of SQL, and whether it depends on one row alone.
     pub fragments: &'a HashMap<String, (Stored, bool)>,
     pub formulas: Formulas<'a>,
+    /// A line is known to have gaps, at which M4 splits its cells. That is slower.
+    pub has_gaps: bool,
 }
 
 #[derive(Clone)]

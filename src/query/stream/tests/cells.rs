@@ -83,7 +83,7 @@ fn a_row_goes_to_the_nearest_hexagon() {
 fn m4_keeps_the_extremes_and_the_gaps_of_each_cell() {
     let m4 = |keys| Reduction::M4 { along: axis("x", [0.0, 20.0], 3, true), across: column("y"), keys };
     let text = "x,y 0,5 0,4 1,6 2,9 3,9 5,1 6,1 7,5 9,6 9,5 8, 4, 12,3 ,7 -3,2 45,1";
-    assert_eq!(on_text(text, Vec::new(), m4(Vec::new())), "-3,2 0,4 2,9 4, 5,1 9,5 12,3 45,1");
+    assert_eq!(on_text(text, Vec::new(), m4(Vec::new())), "-3,2 0,4 2,9 3,9 4, 5,1 9,5 9,6 12,3 45,1");
     assert_eq!(on_text("k,x,y b,1,1 a,3,2 a,2,2", Vec::new(), m4(vec![column("k")])), "a,2,2 a,3,2 b,1,1");
     let slope = numbers(["x", "y"], (0..300_000).map(|n| [f64::from(n) / 20_000.0, f64::from(-n)]));
     assert_eq!(
