@@ -43,6 +43,7 @@ impl Binder<'_, '_> {
                 }
             }
         }
+        names.sort_unstable();
         let warning = lost_rows(self.mark, [lost, rows.len()], &names, self.cx);
         warnings.extend(warning.zip(place).map(|(warning, place)| warning.at(place)));
         self.cx.warnings.append(&mut warnings);
