@@ -136,7 +136,13 @@ impl Diagnostic {
     /// Turns the span into a line and column of the text that it refers to.
     pub(crate) fn resolve(mut self, file: &str, text: &str) -> Self {
         if let (None, Some(span)) = (&self.0.location, self.0.span) {
-            self.0.location = Some(Location::of(file, text, span));
+            let location = Location::of(file, text, span);
+            // A message may quote a password with nothing around it to tell it by.
+            let value = text.get(span.start..span.end).unwrap_or_default().trim_matches(['"', '\'']);
+            if location.excerpt.contains(secrets::MASK) && !location.excerpt.contains(value) {
+                self.0.message = self.0.message.replace(&format!("`{value}`"), &format!("`{}`", secrets::MASK));
+            }
+            self.0.location = Some(location);
         }
         self
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 const KEYS: [&str; 3] = ["password", "passwd", "pwd"];
-const MASK: &str = "***";
+pub(super) const MASK: &str = "***";
 
 /// The text of a message, in which a backtick ends what is quoted.
 pub(super) fn hide(message: String) -> String {

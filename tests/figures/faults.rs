@@ -129,11 +129,11 @@ fn damage_anywhere_in_a_file_prints_no_panic() {
 
 #[test]
 fn a_damaged_picture_is_an_error() {
-    let folder = Folder::with(&[("a.yaml", "marks: [{mark: image, data: [1], src: ./p.png}]")]);
+    let folder = Folder::with(&[("a.yaml", "marks: [{mark: image, data: [1], x: 1, src: ./p.png}]")]);
     let whole = fixture("rasters/grey-16.png");
     for bytes in [&grey_png(100, b"\x03\0")[..], &whole[..whole.len() / 2], b"GIF89a\x02\0\x02\0\x80\0\0\x01\x02\x03"] {
         fs::write(folder.path("p.png"), bytes).unwrap();
-        assert!(folder.run("render a.yaml --format png", 1).contains("`p.png` is damaged"));
+        assert!(folder.run("render a.yaml --format png", 1).contains("p.png` is damaged"));
     }
 }
 

@@ -89,7 +89,7 @@ fn text_stays_text_in_html() {
 
 #[test]
 fn links_are_to_the_web_to_mail_or_relative() {
-    let linked = |link: &str| format!("marks: [{{mark: dot, data: [{{a: \"{link}\"}}], href: a}}]");
+    let linked = |link: &str| format!("marks: [{{mark: dot, data: [{{a: \"{link}\"}}], x: 1, href: a}}]");
     for link in ["https://example.org/a", "http://example.org", "mailto:a@example.org", "../a.html#b"] {
         assert!(draw(&linked(link)).svg().contains(&format!("href=\"{link}\"")));
     }
@@ -129,7 +129,7 @@ fn nothing_is_fetched() {
     let (trap, address) = Trap::new();
     let folder = Folder::with(&[
         ("data.yaml", &text_of(&format!("'http://{address}/t.csv'"))),
-        ("image.yaml", &format!("marks: [{{mark: image, data: [1], src: 'http://{address}/p.png'}}]")),
+        ("image.yaml", &format!("marks: [{{mark: image, data: [1], x: 1, src: 'http://{address}/p.png'}}]")),
     ]);
     assert!(folder.run("render data.yaml", 1).contains("nothing is fetched"));
     for format in ["png", "pdf"] {
@@ -159,9 +159,11 @@ fn no_path_leaves_the_root() {
             assert!(confined(&folder, &spec, "").contains(OUTSIDE), "{spec}");
         }
     }
-    for mark in
-        ["raster, data: grid.asc", "image, data: [1], src: ./link.png", "image, data: [1], src: ../in-private/p.png"]
-    {
+    for mark in [
+        "raster, data: grid.asc",
+        "image, data: [1], x: 1, src: ./link.png",
+        "image, data: [1], x: 1, src: ../in-private/p.png",
+    ] {
         assert!(confined(&folder, &format!("marks: [{{mark: {mark}}}]"), "").contains(OUTSIDE), "{mark}");
     }
 }
