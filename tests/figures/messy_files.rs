@@ -56,7 +56,8 @@ impl Route {
     fn spec(self, source: &str, mark: &str) -> String {
         let data = if self == Self::Direct { "t" } else { "{from: t}" };
         let condition = if self == Self::DuckDb { ", where: 1 = 1" } else { "" };
-        format!("{LABELS}data:\n  t: {{{source}{condition}}}\nmarks:\n  - {{data: {data}, {mark}}}\n")
+        let labels = if mark == DOTS { LABELS } else { "" };
+        format!("{labels}data:\n  t: {{{source}{condition}}}\nmarks:\n  - {{data: {data}, {mark}}}\n")
     }
 
     /// The SVG, if the exit status is 0, and the messages.
@@ -145,6 +146,7 @@ fn saved_tables_give_the_clean_figure(route: Route) {
         ("blank rows", between("\n,,\n  ")),
         ("comments", format!("# by hand\n{}# the end", between("# a, b, c"))),
         ("repeated header", between("day,body_mass,city\n\u{feff}day,body_mass,city\r")),
+        ("header as a comment", format!("#{}", clean())),
         ("title", format!("Survey of 2021\n\n{}", clean())),
         ("names", clean().replacen("day,body_mass,city", " DAY , Body Mass,City", 1)),
         ("day first", days(|day| format!("{day:02}/03/2021"))),
@@ -187,6 +189,8 @@ fn lines_that_are_left_out_are_pointed_at(route: Route) {
     }
     assert_says(&route.dots(clean() + "2021-03-04,-10", "", 0).1, &["cut off", "a.csv:302:"]);
     assert!(!route.dots(clean() + "2021-03-04,-10\n", "", 0).1.contains("cut off"));
+    let quoted = route.dots(clean() + "2021-03-04,-10,\"Oslo\nNote: in the\n# north\"\n", "", 0);
+    assert_eq!((quoted.0.matches("<circle").count(), &*quoted.1), (ROWS + 1, ""));
     // With rows below it, it is no footer.
     let said = route.dots(clean() + "Source: me\n2021-03-04,-10,Oslo\n", "", 1).1;
     assert_says(&said, &["`Source: me` in column `day` is not a date", "a.csv:302:"]);

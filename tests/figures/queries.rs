@@ -70,14 +70,15 @@ fn linear_binning_keeps_the_weight_and_its_centre() {
 
 #[test]
 fn an_empty_cell_has_no_mean_and_plain_numbers_are_interpolated() {
+    let rows = ROWS.replace("null", "7");
     let picture = |fill: &str| {
         let mark = format!("mark: raster, data: {{from: t}}, x: x, y: y, fill: {fill}");
-        Picture::of(&draw(&format!("{BARE}{ROWS}marks: [{{{mark}}}]")))
+        Picture::of(&draw(&format!("{BARE}{rows}marks: [{{{mark}}}]")))
     };
     assert_eq!(picture("{avg: x}").at(50, 50), WHITE);
     assert_ne!(picture("{sum: x}").at(50, 50), WHITE);
     let direct =
-        format!("{BARE}{ROWS}marks: [{{mark: raster, data: t, x: x, y: y, fill: x, interpolate: barycentric}}]");
+        format!("{BARE}{rows}marks: [{{mark: raster, data: t, x: x, y: y, fill: x, interpolate: barycentric}}]");
     assert!(picture("x, interpolate: barycentric") == Picture::of(&draw(&direct)));
 }
 

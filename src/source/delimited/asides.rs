@@ -72,11 +72,15 @@ impl Asides {
     /// Where the notes start that end the text, if any do after `start`.
     pub fn footer(&self, text: &str, start: usize, dialect: Dialect) -> Option<usize> {
         let (mut offset, mut footer) = (text.len(), None);
-        for line in text[start..].split_inclusive('\n').rev() {
+        for line in text.get(start..)?.split_inclusive('\n').rev() {
+            // An odd quote may close a cell that began on an earlier line.
+            if line.matches('"').count() % 2 == 1 {
+                break;
+            }
             offset -= line.len();
             let mut cursor = Cursor::new(line, dialect, 0);
             if cursor.start_row(line.len()) && !cursor.skip_empty_row() {
-                if !self.is_note(line, cursor) {
+                if !self.is_note(cursor) {
                     break;
                 }
                 footer = Some(offset);
@@ -86,10 +90,9 @@ impl Asides {
     }
 
     /// A note has a label such as `Source:`, or is a lone phrase where a number or a date belongs.
-    fn is_note(&self, line: &str, mut cursor: Cursor) -> bool {
+    fn is_note(&self, mut cursor: Cursor) -> bool {
         const LABELS: [&str; 4] = ["source", "sources", "note", "notes"];
-        // An odd quote may close a cell that began on an earlier line.
-        let (Ok(cells), 0) = (cursor.cells(), line.matches('"').count() % 2) else { return false };
+        let Ok(cells) = cursor.cells() else { return false };
         let first = &*cells[0].text;
         let label = first.split_once(':').map_or("", |(label, _)| label);
         let has_label = first.starts_with('©') || LABELS.iter().any(|known| known.eq_ignore_ascii_case(label));

@@ -66,15 +66,17 @@ impl From<OpenQuote> for Fault {
 
 impl<'a> Body<'a> {
     pub fn read(&self, plans: &[Plan]) -> Result<Columns<'a>> {
-        // Chunks are cut at line ends. Should one of those be inside quotes, a single chunk is always right.
-        match self.read_chunks(plans, CHUNK_BYTES.max(self.width * 1024))? {
-            Some(columns) => Ok(columns),
-            None => Ok(self.read_chunks(plans, usize::MAX)?.expect("a single chunk ends where the text does")),
+        // Chunks are cut at line ends, and so is a footer. Should one of those be inside quotes, the whole is right.
+        let footer = self.asides.footer(self.document.text, self.start, self.dialect);
+        for chunk_bytes in [CHUNK_BYTES.max(self.width * 1024)].into_iter().chain(footer.map(|_| usize::MAX)) {
+            if let Some(columns) = self.read_chunks(plans, chunk_bytes, footer)? {
+                return Ok(columns);
+            }
         }
+        Ok(self.read_chunks(plans, usize::MAX, None)?.expect("a single chunk ends where the text does"))
     }
 
-    fn read_chunks(&self, plans: &[Plan], chunk_bytes: usize) -> Result<Option<Columns<'a>>> {
-        let footer = self.asides.footer(self.document.text, self.start, self.dialect);
+    fn read_chunks(&self, plans: &[Plan], chunk_bytes: usize, footer: Option<usize>) -> Result<Option<Columns<'a>>> {
         let text = &self.document.text[..footer.unwrap_or(self.document.text.len())];
         let chunks = cut(text, self.start, chunk_bytes);
         let cells_in_row = if self.is_matrix { self.width } else { 1 };

@@ -41,11 +41,10 @@ impl Top<'_> {
             return (self.table(self.names(rows), Shape::Records, header), units.unwrap_or(&rows[0]).end);
         }
         let start = if titles == 0 { self.start } else { rows[0].start };
-        let layout = match self.commented_header(rows) {
-            Some(names) => self.table(names, Shape::Records, ""),
-            None => self.headerless(rows, format),
-        };
-        (layout, start)
+        match self.commented_header(rows) {
+            Some(names) => (self.table(names, Shape::Records, ""), rows[0].start),
+            None => (self.headerless(rows, format), start),
+        }
     }
 
     fn table(&self, names: Vec<String>, shape: Shape, header: &str) -> Layout {
