@@ -251,13 +251,14 @@ fn open_in_batches(
     if options.format.is_none() {
         Format::check_extension(path)?;
     }
-    let stream = Stream::open(path, access.loader)?;
+    let mut stream = Stream::open(path, access.loader)?;
     let format = options.format.map_or_else(|| Format::detect(path, &stream.head), Ok)?;
     let file: Option<Box<dyn File>> = match format {
         Format::Parquet | Format::Arrow if stream.size.is_some() && options.types.is_empty() => {
             Some(Box::new(columnar::Columnar::open(stream.into_input(access.limits)?, path, format, options)?))
         }
         Format::Csv | Format::Tsv | Format::Xyz => {
+            stream.check_expansion(access.limits)?;
             let inflate = || io::copy(&mut stream.reader.take(room.text + 1), &mut io::sink());
             let size = stream.size.map_or_else(inflate, Ok).map_err(|error| unreadable(&stream.name, &error))?;
             if size <= room.text {
