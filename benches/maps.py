@@ -1,6 +1,6 @@
 """Times a world map beside Cartopy, and measures the memory that a large GeoTIFF takes.
 
-usage: python benches/maps.py BINARY    needs numpy, netCDF4, rasterio, matplotlib and cartopy
+usage: python benches/maps.py BINARY    needs the packages in benches/requirements.txt
 """
 
 import io
@@ -9,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,30 +19,16 @@ import numpy as np
 import rasterio
 import shapely
 from matplotlib.figure import Figure
+from timing import best, peak_megabytes
 
 OUTLINES = Path(__file__).resolve().parent.parent / "assets/outlines"
 LEVELS = np.linspace(-1.4, 1.4, 15)
 WIDTH = 1600
 
-# A child's peak memory starts at its parent's, so a small process has to start it.
-PEAK = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
-
 
 def weather(lon: Any, lat: Any) -> Any:
     x, y = np.radians(lon), np.radians(lat)
     return np.cos(y) * (np.sin(3 * x + 2 * y) + 0.4 * np.sin(11 * x) * np.cos(9 * y) + 0.1 * np.sin(37 * x + 29 * y))
-
-
-def best(run: Callable[[], object], runs: int) -> float:
-    times = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        run()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def command(binary: str, folder: Path, spec: dict[str, Any], output: str) -> list[str]:
@@ -108,11 +93,9 @@ def large_geotiff(binary: str, folder: Path) -> None:
             "marks": [{"mark": "raster", "data": "large.tif"}],
         }
         start = time.perf_counter()
-        kilobytes = int(
-            subprocess.check_output([sys.executable, "-c", PEAK, *command(binary, folder, spec, "large.png")])
-        )
+        megabytes = peak_megabytes(command(binary, folder, spec, "large.png"))
         view = "warped" if projection else "as it is"
-        print(f"10,000 x 10,000 GeoTIFF {view}: {kilobytes / 1000:.0f} MB, {time.perf_counter() - start:.2f} s")
+        print(f"10,000 x 10,000 GeoTIFF {view}: {megabytes:.0f} MB, {time.perf_counter() - start:.2f} s")
 
 
 if __name__ == "__main__":

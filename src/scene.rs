@@ -95,6 +95,8 @@ pub(crate) enum Property {
     MarkerStart(Arc<Marker>),
     MarkerMid(Arc<Marker>),
     MarkerEnd(Arc<Marker>),
+    /// The paths within it meet edge to edge, so none of their vertices may move.
+    Abutting,
     Class(String),
     Scheme(Scheme),
     Role(&'static str),

@@ -34,6 +34,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { spec, output, mark, part, format, options }: &Arguments, messages: &Messages) -> Result<()> {
+    options.check_output(output)?;
     let mut wanted = ExportOptions::new(format.map_or_else(|| ExportFormat::of_path(output), Ok)?);
     (wanted.mark, wanted.part) = (mark.map(NonZeroUsize::get), part.map(NonZeroUsize::get));
     let export = options.renderer()?.export(&options.read_spec(spec)?, &wanted)?;

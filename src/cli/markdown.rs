@@ -64,11 +64,13 @@ pub fn run(arguments: &Arguments, messages: &Messages) -> Result<()> {
         let way = || html::address(&folder::portable(&folder::between(output.parent().unwrap_or(output), images)));
         let prefix = link_prefix.clone().unwrap_or_else(way);
         let slash = if prefix.is_empty() || prefix.ends_with('/') { "" } else { "/" };
+        options.check_output(&images.join(&name))?;
         files.push((images.join(&name), bytes));
         Ok(format!("![{}]({prefix}{slash}{name})", plain(figure.name())))
     });
     let Some(text) = text else { return Ok(()) };
     if !is_standard_stream(output) {
+        options.check_output(output)?;
         spare_inputs(output, tracker.stamps().keys().chain([file]).chain(&look.fonts))?;
     }
     files.iter().try_for_each(|(path, bytes)| update_file(path, bytes).map(drop))?;

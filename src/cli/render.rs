@@ -49,7 +49,11 @@ pub fn run(Arguments { spec, output, format, explain, options, look }: &Argument
 
     let beside = (!is_standard_stream(spec)).then(|| spec.with_extension(format.extension()));
     match output.clone().or(beside).filter(|path| !is_standard_stream(path)) {
-        Some(path) => spare_inputs(&path, &look.fonts).and_then(|()| figure.save_as(path, format)),
+        Some(path) => {
+            options.check_output(&path)?;
+            spare_inputs(&path, &look.fonts)?;
+            figure.save_as(path, format)
+        }
         None => write_to_stdout(&figure.encode(format)?),
     }
 }

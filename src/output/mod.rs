@@ -3,6 +3,7 @@
 mod bitmap;
 pub(crate) mod export;
 mod file;
+mod hidden;
 mod outlines;
 mod pdf;
 mod placement;
@@ -16,6 +17,7 @@ mod samples;
 
 pub use file::replace_file;
 pub(crate) use file::spare_inputs;
+pub(crate) use hidden::flatten_hidden_pixels;
 pub(crate) use outlines::outline_texts;
 pub(crate) use pdf::pdf;
 pub(crate) use png::png;

@@ -7,7 +7,7 @@ use crate::table::{Column, Shape};
 /// More rows than this are binned.
 const MOST_DOTS: usize = 20_000;
 const MOST_CATEGORIES: usize = 10;
-const COASTS: &str = "{mark: geo, data: {builtin: land}, strokeWidth: 0.5}";
+const COASTS: &str = "{mark: geo, data: {builtin: land}, stroke: gray, strokeWidth: 0.7}";
 const FRAME: &str = "{mark: frame}";
 
 /// The options and marks of specs whose data is named `table`, the most fitting first.

@@ -89,7 +89,9 @@ impl Fonts {
         if self.families.is_empty() {
             return font::width(line, font);
         }
-        let advance = |c| self.faces(font).find_map(|id| self.advance(id, c, font));
+        // usvg sets a line in one font if any has all its characters.
+        let whole = self.faces(font).find(|&id| line.chars().all(|c| self.has_glyph(id, c)));
+        let advance = |c| whole.into_iter().chain(self.faces(font)).find_map(|id| self.advance(id, c, font));
         line.chars().map(|c| advance(c).unwrap_or_else(|| font::guessed_advance(c))).sum::<f64>() * font.size
     }
 

@@ -163,6 +163,10 @@ fn a_compressed_file_is_measured_before_it_is_kept() {
         let file = [gzip(head.as_bytes()), gzip(piece.repeat(1 << 20).as_bytes()).repeat(2500)].concat();
         assert_file_refused("dot", name, &file, DATA_BYTES);
     }
+    let folder = Folder::with(&[]);
+    let rows = [gzip(b"x,y\n"), gzip(&b"1,2\n".repeat(1 << 20)).repeat(2500)].concat();
+    std::fs::write(folder.path("a.csv.gz"), rows).unwrap();
+    refused_in(&folder, "marks: [{mark: dot, x: x, data: {from: a.csv.gz}}]", "", DATA_BYTES);
     assert_file_refused("geo", "a.zip", &zip_of_one("a.shp", 3000 << 20, &deflated_zeros(3000)), DATA_BYTES);
 }
 

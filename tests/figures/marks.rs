@@ -19,8 +19,8 @@ fn a_line_breaks_at_gaps_series_and_styles() {
     let paths =
         |options: &str| attributes(&bare(&format!("{{mark: line, x: [0, 10, 20, 30, 40], {options}}}")), "line", "d");
     assert_eq!(paths("y: [0, 0, null, 5, 5]"), ["M0 0h10M30 5h10"]);
-    assert_eq!(paths("y: 0, z: [a, b, a, b, a]"), ["M0 0h20 20", "M10 0h20"]);
-    assert_eq!(paths("y: 0, stroke: [a, a, b, b, b], z: null"), ["M0 0h10 10", "M20 0h10 10"]);
+    assert_eq!(paths("y: 0, z: [a, b, a, b, a]"), ["M0 0h40", "M10 0h20"]);
+    assert_eq!(paths("y: 0, stroke: [a, a, b, b, b], z: null"), ["M0 0h20", "M20 0h20"]);
 }
 
 #[test]

@@ -355,3 +355,22 @@ fn an_output_never_replaces_data_that_no_mark_uses() {
     folder.run("build . -o . --format png", 1);
     assert_eq!(folder.text("a.png"), "data");
 }
+
+#[cfg(unix)]
+#[test]
+fn under_a_root_no_output_is_written_through_a_link() {
+    let field = "marks: [{mark: raster, fill: {expr: x}, x2: 1, y2: 1}]";
+    let folder = Folder::with(&[("in/a.yaml", field), ("in/a.md", "Text"), ("private/file", "precious")]);
+    std::os::unix::fs::symlink("../private/file", folder.path("in/a.svg")).unwrap();
+    std::os::unix::fs::symlink("../private", folder.path("in/out")).unwrap();
+    for command in [
+        "render in/a.yaml",
+        "export in/a.yaml --format csv -o in/a.svg",
+        "markdown in/a.md -o in/a.svg",
+        "build in -o in/out",
+        "build in -o figures --check --report in/a.svg",
+    ] {
+        assert!(folder.run(&format!("{command} --root in"), 1).contains("is a link"), "{command}");
+    }
+    assert_eq!((folder.list("private").len(), folder.text("private/file")), (1, "precious".into()));
+}

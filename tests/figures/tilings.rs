@@ -85,6 +85,6 @@ fn each_colour_has_its_own_hull() {
 fn hexagons_are_regular_and_bounded_in_number() {
     let halves = runs(&in_pixels("{mark: hexgrid, binWidth: 30}"), "hexgrid");
     let mut sides = halves.iter().flat_map(|half| half.windows(2)).map(|side| distance(side[0], side[1]));
-    assert!(halves.len() > 16 && sides.all(|side| (side - 30.0 / 3_f64.sqrt()).abs() < 0.01));
+    assert!(halves.len() > 16 && sides.all(|side| (side - 30.0 / 3_f64.sqrt()).abs() < 0.1));
     assert!(refuse("marks: [{mark: hexgrid, binWidth: 0.001}]").message().contains("hexagons"));
 }

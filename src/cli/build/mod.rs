@@ -52,6 +52,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, messages: &Messages) -> Result<()> {
     let Arguments { folder, output, format, check, options, look, .. } = arguments;
     messages.warn(&look.idle_options(format))?;
+    [output].into_iter().chain(&arguments.report).try_for_each(|path| options.check_output(path))?;
     let candidates = folder::candidates(folder, Some(output))?;
     let (renderer, files) = (look.apply(options.renderer()?)?.share_data(), options.access.loader()?);
     let _lock = (!check).then(|| lock(output, messages)).transpose()?;

@@ -37,9 +37,11 @@ impl Change {
         let difference =
             both.map(|(old, new)| format!("<div class=\"difference\" aria-hidden=\"true\">{old}{new}</div>"));
         let column = |(caption, content): (&str, Option<String>)| {
-            format!("<figure><figcaption>{caption}</figcaption>{}</figure>\n", content.unwrap_or_else(|| "None".into()))
+            Some(format!("<figure><figcaption>{caption}</figcaption>{}</figure>\n", content?))
         };
-        let columns = [("Old", old), ("New", new), ("Difference", difference)].map(column).concat();
+        let columns = [("Old", old), ("New", new), ("Difference", difference)]
+            .map(|own| column(own).unwrap_or_else(|| "<figure></figure>".into()))
+            .concat();
         format!(
             "<section>\n<h2>{} is {}</h2>\n<div class=\"row\">\n{columns}</div>\n</section>\n",
             escape(&self.name),

@@ -10,7 +10,7 @@ const STYLE: &str = "\
     section { min-width: 0 } h2 span { font-weight: normal; margin-left: 12px } h2 span a { margin-right: 6px }\
     .stack { display: grid; grid-template-columns: minmax(0, 1fr); align-items: start } .stack > * { grid-area: 1 / 1 }\
     .stack:has(.error) > div { opacity: 0.3 } svg { display: block }\
-    pre { margin: 0 0 8px; padding: 12px; overflow-x: auto; font-size: 13px; border-left: 4px solid; z-index: 1 }\
+    pre { margin: 0 0 8px; padding: 12px; white-space: pre-wrap; overflow-wrap: anywhere; font-size: 13px; border-left: 4px solid; z-index: 1 }\
     .error { background: #fff0f0f0; border-color: #c62828 } .warning { background: #fff8e1; border-color: #e0a100 }\
     #offline { position: fixed; top: 0; right: 0; margin: 0; padding: 8px 16px; background: #c62828; color: #fff }";
 

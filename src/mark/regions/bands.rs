@@ -49,7 +49,10 @@ impl Regions {
         };
         let lines: Vec<Node> = rows.iter().filter_map(line).collect();
         let pen = self.style.iter().filter(|property| is_pen(property)).cloned().chain([Property::Fill(Paint::None)]);
-        [self.fills(view, rows), (!lines.is_empty()).then(|| Node::group(lines).with(pen))]
+        [
+            self.fills(view, rows).map(|fills| fills.with([Property::Abutting])),
+            (!lines.is_empty()).then(|| Node::group(lines).with(pen)),
+        ]
     }
 
     fn fills(&self, view: &View, rows: &[usize]) -> Option<Node> {

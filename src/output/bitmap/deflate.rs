@@ -1,5 +1,7 @@
 //! The DEFLATE and zlib formats of RFC 1951 and RFC 1950, in blocks that are written apart and then joined.
 
+use flate2::{Compress, Compression, FlushCompress};
+
 use super::huffman::{Code, codes};
 
 pub(super) const WINDOW: usize = 1 << 15;
@@ -116,6 +118,17 @@ pub(super) fn block(bytes: &[u8], repeats: &[Repeat]) -> Vec<u8> {
     buffer.truncate(length);
     buffer.extend([0, 0, 0xFF, 0xFF]);
     buffer
+}
+
+/// Blocks from zlib that end on a byte, for `bytes` that follow some `earlier` ones.
+pub(super) fn thorough_blocks(earlier: &[u8], bytes: &[u8]) -> Vec<u8> {
+    let mut compressor = Compress::new(Compression::new(7), false);
+    let mut blocks = Vec::with_capacity(bytes.len() + bytes.len() / 8 + 1024);
+    let done = compressor
+        .set_dictionary(earlier)
+        .and_then(|_| compressor.compress_vec(bytes, &mut blocks, FlushCompress::Sync));
+    done.expect("there is room for any bytes");
+    blocks
 }
 
 /// The lengths of the block's codes, which are themselves coded.

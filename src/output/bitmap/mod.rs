@@ -1,7 +1,7 @@
 //! Bitmaps as PNG files.
 //!
 //! The compressor is our own because zlib at its fast levels takes several times longer on grainy rasters. Ours looks
-//! for repeats a pixel at a time, in integers alone, so its bytes are the same on every machine.
+//! for repeats a pixel at a time. zlib takes over for images of an ordinary size on which it does better.
 
 mod deflate;
 mod format;
@@ -21,18 +21,35 @@ use rows::{Filter, Rows};
 
 const PIXELS_PER_PIECE: usize = 1 << 16;
 
-/// A filter, and the fewest bytes that are worth a reference to earlier ones after it.
+/// A filter, and how repeats are found after it.
 #[derive(Clone, Copy, Debug)]
-struct Recipe(Filter, usize);
+struct Recipe(Filter, Search);
+
+#[derive(Clone, Copy, Debug)]
+enum Search {
+    /// Our own, for repeats of at least so many bytes.
+    Quick(usize),
+    /// zlib's.
+    Thorough,
+}
 
 /// Unfiltered rows suit flat or ramp-coloured areas. Filters suit the rest, and make short repeats a loss.
-const RECIPES: [Recipe; 4] =
-    [Recipe(Filter::None, 6), Recipe(Filter::Left, 6), Recipe(Filter::Left, 24), Recipe(Filter::Paeth, 24)];
+const QUICK: [(Filter, usize); 4] = [(Filter::None, 6), (Filter::Left, 6), (Filter::Left, 24), (Filter::Paeth, 24)];
+
+/// The sizes at which a thorough search may save enough bytes, and takes only milliseconds.
+const THOROUGH_PIXELS: Range<usize> = 1 << 15..1 << 19;
 
 /// The file for a bitmap that has at least one pixel.
 pub(super) fn encode(bitmap: &Bitmap, pixels_per_metre: Option<u32>) -> Vec<u8> {
     let format = Format::of(&bitmap.pixels);
-    encode_with(bitmap, &format, best_recipe(bitmap, &format), pixels_per_metre)
+    let quick = best_recipe(bitmap, &format);
+    let is_ordinary = THOROUGH_PIXELS.contains(&bitmap.pixels.len());
+    encode_with(
+        bitmap,
+        &format,
+        if is_ordinary { or_thorough(quick, bitmap, &format) } else { quick },
+        pixels_per_metre,
+    )
 }
 
 fn encode_with(bitmap: &Bitmap, format: &Format, recipe: Recipe, pixels_per_metre: Option<u32>) -> Vec<u8> {
@@ -61,7 +78,7 @@ fn work(bitmap: &Bitmap) -> usize {
 fn best_recipe(bitmap: &Bitmap, format: &Format) -> Recipe {
     let bands = (bitmap.height / 128).clamp(2, 8);
     let rows_per_band = 1024_usize.div_ceil(bitmap.width).min(bitmap.height.div_ceil(32));
-    let trials = parallel::map(RECIPES, work(bitmap), |recipe @ Recipe(filter, shortest)| {
+    let trials = parallel::map(QUICK, work(bitmap), |(filter, shortest)| {
         let (mut counts, mut repeat_count) = (Counts::default(), 0);
         for top in (0..bands).map(|band| (2 * band + 1) * bitmap.height / (2 * bands)) {
             let rows = Rows::of(bitmap, format, filter, top..bitmap.height.min(top + rows_per_band));
@@ -70,9 +87,18 @@ fn best_recipe(bitmap: &Bitmap, format: &Format) -> Recipe {
             repeat_count += repeats.len();
         }
         // Repeats take most of the time, so each has to save a few bits.
-        (counts.bits() + 3 * repeat_count, recipe)
+        (counts.bits() + 3 * repeat_count, Recipe(filter, Search::Quick(shortest)))
     });
-    trials.into_iter().min_by_key(|&(bits, _)| bits).map_or(RECIPES[0], |(_, recipe)| recipe)
+    trials.into_iter().min_by_key(|&(bits, _)| bits).expect("there are recipes").1
+}
+
+/// A thorough recipe if it does better than the quick one on the rows in the middle.
+fn or_thorough(quick: Recipe, bitmap: &Bitmap, format: &Format) -> Recipe {
+    let rows = 8192_usize.div_ceil(bitmap.width).min(bitmap.height);
+    let band = (bitmap.height - rows) / 2..(bitmap.height + rows) / 2;
+    let recipes = [quick, Recipe(Filter::None, Search::Thorough), Recipe(Filter::Left, Search::Thorough)];
+    let size = |recipe| (Piece::of(bitmap, format, recipe, band.clone()).deflated.len(), recipe);
+    parallel::map(recipes, work(bitmap), size).into_iter().min_by_key(|trial| trial.0).map_or(quick, |trial| trial.1)
 }
 
 /// Some rows, compressed.
@@ -84,10 +110,13 @@ struct Piece {
 }
 
 impl Piece {
-    fn of(bitmap: &Bitmap, format: &Format, Recipe(filter, shortest): Recipe, range: Range<usize>) -> Self {
+    fn of(bitmap: &Bitmap, format: &Format, Recipe(filter, search): Recipe, range: Range<usize>) -> Self {
         let rows = Rows::of(bitmap, format, filter, range);
         let bytes = rows.own();
-        let deflated = deflate::block(bytes, &repeats::find(&rows, shortest));
+        let deflated = match search {
+            Search::Quick(shortest) => deflate::block(bytes, &repeats::find(&rows, shortest)),
+            Search::Thorough => deflate::thorough_blocks(&rows.bytes[..rows.own.start], bytes),
+        };
         Self { deflated, checksum: simd_adler32::adler32(&bytes), length: bytes.len() }
     }
 }

@@ -24,7 +24,12 @@ fn patches(width: usize, height: usize, colors: u32, alpha: u8, longest_run: u32
 
 fn survives_every_recipe(bitmap: &Bitmap) -> bool {
     let format = Format::of(&bitmap.pixels);
-    let files = RECIPES.iter().map(|&recipe| encode_with(bitmap, &format, recipe, None)).chain([encode(bitmap, None)]);
+    let files = QUICK
+        .map(|(filter, shortest)| Recipe(filter, Search::Quick(shortest)))
+        .into_iter()
+        .chain([Recipe(Filter::Left, Search::Thorough)])
+        .map(|recipe| encode_with(bitmap, &format, recipe, None))
+        .chain([encode(bitmap, None)]);
     files.map(|file| decode(&file)).all(|read| read.width == bitmap.width && read.pixels == bitmap.pixels)
 }
 

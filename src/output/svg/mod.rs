@@ -12,9 +12,9 @@ use std::borrow::Cow;
 
 use super::bitmap;
 use super::placement::Placement;
-use crate::scene::{Bitmap, Content, Node, Property, Rect, Text};
+use crate::scene::{Bitmap, Content, Node, Paint, Property, Rect, Text};
 use definitions::{Definitions, Ids};
-use path::Vertices;
+use path::Purpose;
 use xml::Xml;
 
 /// Editors and older converters know `href` only in this namespace. Declaring it in place keeps plots self-contained.
@@ -43,6 +43,34 @@ struct Writer {
     definitions: Definitions,
     ids: Ids,
     follows_scheme: bool,
+    inherited: Inherited,
+}
+
+/// What the current node has of its own or by inheritance.
+#[derive(Clone, Copy, Default)]
+struct Inherited {
+    is_exact: bool,
+    is_stroked: bool,
+    is_faint: bool,
+}
+
+impl Inherited {
+    fn purpose(self) -> Purpose {
+        match self {
+            Self { is_exact: true, .. } => Purpose::Vertices,
+            Self { is_stroked: true, is_faint: false, .. } => Purpose::Line,
+            _ => Purpose::Edge,
+        }
+    }
+
+    fn with(self, property: &Property) -> Self {
+        match *property {
+            Property::Stroke(paint) => Self { is_stroked: paint != Paint::None, ..self },
+            Property::MarkerMid(_) | Property::Abutting => Self { is_exact: true, ..self },
+            Property::StrokeOpacity(opacity) => Self { is_faint: opacity <= 0.25, ..self },
+            _ => self,
+        }
+    }
 }
 
 impl Writer {
@@ -62,7 +90,10 @@ impl Writer {
     fn children(&mut self, children: &[Node]) {
         for Node { content, style } in children.iter().filter(|child| is_drawable(&child.content)) {
             if let Some(placement) = Placement::of(style) {
+                let outer = self.inherited;
+                self.inherited = style.iter().fold(outer, Inherited::with);
                 self.linked(style, |writer| writer.element(content, style, &placement));
+                self.inherited = outer;
             }
         }
     }
@@ -78,11 +109,13 @@ impl Writer {
                 self.children(children);
                 self.xml.raw("</g>\n");
             }
-            Content::Path(outline) => self.shape("path", style, placement, |xml| {
-                let is_marked = style.iter().any(|property| matches!(property, Property::MarkerMid(_)));
-                path::write(xml.key("d"), outline, if is_marked { Vertices::All } else { Vertices::Corners });
-                xml.raw("\"");
-            }),
+            Content::Path(outline) => {
+                let purpose = self.inherited.purpose();
+                self.shape("path", style, placement, |xml| {
+                    path::write(xml.key("d"), outline, purpose);
+                    xml.raw("\"");
+                });
+            }
             Content::Rect { area, radii } => self.shape("rect", style, placement, |xml| write_rect(xml, *area, *radii)),
             Content::Circle { center: [x, y], radius } => self.shape("circle", style, placement, |xml| {
                 xml.numeric("cx", *x, 2).numeric("cy", *y, 2).numeric("r", *radius, 3);
@@ -157,7 +190,7 @@ impl Writer {
     fn start(&mut self, name: &str, placement: &Placement) {
         self.xml.raw("<").raw(name);
         if placement.moves() {
-            self.xml.key("transform").raw("translate(").numbers(&placement.offset, 2).raw(")");
+            self.xml.key("transform").raw("translate(").numbers(&placement.offset, 3).raw(")");
             if placement.degrees != 0.0 {
                 self.xml.raw(" rotate(").number(placement.degrees, 3).raw(")");
             }

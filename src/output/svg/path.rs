@@ -1,4 +1,4 @@
-//! Short path data that stays within a twentieth of a pixel of the truth.
+//! Short path data that stays within a hundredth of a pixel of a line, and a tenth of the edge of a fill.
 //!
 //! Each step is taken from where the rounded steps before it have led, so errors do not add up.
 
@@ -6,39 +6,66 @@ use super::xml::{LARGEST, Xml};
 use crate::parallel;
 use crate::scene::{Path, Point, Verb};
 
-/// A point in hundredths of a pixel.
+/// A point in thousandths of a pixel.
 type Place = [i64; 2];
 
 /// Browsers add up steps in single precision. An absolute point this often keeps their error out of sight.
 const STEPS_BETWEEN_ANCHORS: u32 = 1024;
 
 /// A step longer than this would cost a browser the decimals of all that follow, so it is written as a point.
-const LONGEST_STEP: i64 = 1_000_000;
+const LONGEST_STEP: i64 = 10_000_000;
 
-/// A vertex is left out if that moves the line by no more than this many hundredths.
-const STRAIGHT_ENOUGH: f32 = 2.0;
-
-/// A step loses its last digit if that moves its end by no more than this many hundredths.
-const NEAR_ENOUGH: i64 = 2;
+/// A line whose steps are this many pixels long has few numbers to shorten, and each places many pixels.
+const LONG_STEP: f64 = 6.0;
 
 const VERBS_PER_PIECE: usize = 1 << 15;
 
+/// What a path is used for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Vertices {
-    /// Each may have a marker.
-    All,
-    /// Those where the line turns.
-    Corners,
+pub(super) enum Purpose {
+    /// Every vertex has a marker, or is shared with a neighbour.
+    Vertices,
+    /// A thin line shows the least shift.
+    Line,
+    /// The edge of a fill or a clip, or a faint line.
+    Edge,
+}
+
+/// How far the data may move a path, in thousandths of a pixel.
+#[derive(Clone, Copy)]
+struct Slack {
+    /// By leaving out vertices. `None` keeps them all.
+    straightening: Option<f32>,
+    /// By leaving out digits.
+    rounding: i64,
+}
+
+impl Slack {
+    fn of(path: &Path, purpose: Purpose) -> Self {
+        let steps = path
+            .points
+            .windows(2)
+            .take(64)
+            .map(|ends| (ends[1][0] - ends[0][0]).abs() + (ends[1][1] - ends[0][1]).abs());
+        let is_coarse = steps.len() <= 2 * steps.filter(|&length| length >= LONG_STEP).count();
+        match purpose {
+            Purpose::Vertices => Self { straightening: None, rounding: 0 },
+            Purpose::Edge if path.points.len() > 8 => Self { straightening: Some(35.0), rounding: 45 },
+            _ if is_coarse => Self { straightening: Some(0.0), rounding: 0 },
+            _ => Self { straightening: Some(0.0), rounding: 5 },
+        }
+    }
 }
 
 /// Adds the value of a `d` attribute. Points that are not finite leave a gap.
-pub(super) fn write(xml: &mut Xml, path: &Path, vertices: Vertices) {
+pub(super) fn write(xml: &mut Xml, path: &Path, purpose: Purpose) {
+    let slack = Slack::of(path, purpose);
     if path.verbs.len() <= VERBS_PER_PIECE {
-        return write_piece(xml, &path.verbs, &path.points, vertices);
+        return write_piece(xml, &path.verbs, &path.points, slack);
     }
     let pieces = parallel::map(pieces(path), path.points.len() * 10, |(verbs, points)| {
         let mut piece = Xml { bytes: Vec::with_capacity(points.len() * 10) };
-        write_piece(&mut piece, verbs, points, vertices);
+        write_piece(&mut piece, verbs, points, slack);
         piece.bytes
     });
     xml.bytes.reserve(pieces.iter().map(Vec::len).sum());
@@ -81,15 +108,17 @@ fn point_count(verb: Verb) -> usize {
     }
 }
 
-fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point], vertices: Vertices) {
-    let mut pen = Pen { xml, at: None, start: [0, 0], command: b'z', steps: 0, has_point: false };
+fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point], slack: Slack) {
+    let mut pen =
+        Pen { xml, at: None, start: [0, 0], command: b'z', steps: 0, has_point: false, rounding: slack.rounding };
     // The end of a straight run that has not been written, and how far the run strays at most.
     let mut run: Option<(Place, f32)> = None;
     for segment in segments(verbs, points) {
-        if let (Verb::Line, &[end], Some(from), Vertices::Corners) = (segment.0, segment.1, pen.at, vertices)
+        if let (Verb::Line, &[end], Some(from), Some(most)) = (segment.0, segment.1, pen.at, slack.straightening)
             && let Some(to) = place(end)
         {
-            let longer = run.map_or(Some(0.0), |(via, strayed)| stray(from, via, to, strayed));
+            let longer =
+                run.map_or(Some(0.0), |(via, strayed)| stray(from, via, to, strayed).filter(|&far| far <= most));
             if longer.is_none() {
                 pen.line_to(run.map(|(via, _)| via));
             }
@@ -97,7 +126,7 @@ fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point], vertices: Vertic
             continue;
         }
         // Closing draws the last side.
-        if let Some((via, _)) = run.take().filter(|&(via, _)| segment.0 != Verb::Close || via != pen.start) {
+        if let Some((via, _)) = run.take().filter(|&(via, _)| segment.0 != Verb::Close || !pen.is_at_start(via)) {
             pen.line_to(Some(via));
         }
         match segment {
@@ -111,30 +140,31 @@ fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point], vertices: Vertic
     pen.move_to(None);
 }
 
-/// How far a run strays at most if it goes on past `via`, unless that is too far or it turns back.
+/// How far a run strays at most if it goes on past `via`, unless it turns back.
 #[inline]
 fn stray(from: Place, via: Place, to: Place, so_far: f32) -> Option<f32> {
     let [[x, y], [dx, dy]] = [(from, via), (via, to)].map(|(a, b)| [(b[0] - a[0]) as f64, (b[1] - a[1]) as f64]);
     let strayed = so_far + (x * dy - y * dx).abs() as f32 / (x + dx).abs().max((y + dy).abs()).max(1.0) as f32;
-    (strayed <= STRAIGHT_ENOUGH && x * dx + y * dy >= 0.0).then_some(strayed)
+    (x * dx + y * dy >= 0.0).then_some(strayed)
 }
 
-/// The step in whole tenths, if that is near enough.
+/// The number in whole tenths or hundredths of a pixel, if that is within the `slack`.
 #[inline]
-fn shortened(step: i64) -> i64 {
-    let excess = (step + 5).rem_euclid(10) - 5;
-    if excess.abs() <= NEAR_ENOUGH { step - excess } else { step }
+fn shortened(thousandths: i64, slack: i64) -> i64 {
+    let [tenths, hundredths] = [100, 10].map(|unit| (thousandths + unit / 2).rem_euclid(unit) - unit / 2);
+    let excess = if tenths.abs() <= slack { tenths } else { hundredths };
+    if excess.abs() <= slack { thousandths - excess } else { thousandths }
 }
 
 #[inline]
 fn place([x, y]: Point) -> Option<Place> {
     // Adding 1.5 × 2⁵² leaves the nearest integer in the low bits, much faster than `round` without SSE4.
     const SHIFT: f64 = (3_u64 << 51) as f64;
-    let hundredths = |value: f64| (value * 100.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
+    let thousandths = |value: f64| (value * 1000.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
     if x.abs() <= LARGEST && y.abs() <= LARGEST {
-        Some([x, y].map(hundredths))
+        Some([x, y].map(thousandths))
     } else {
-        (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| hundredths(value.clamp(-LARGEST, LARGEST))))
+        (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| thousandths(value.clamp(-LARGEST, LARGEST))))
     }
 }
 
@@ -149,6 +179,7 @@ struct Pen<'a> {
     steps: u32,
     /// Whether the last number has a decimal point, so that another point starts a new number.
     has_point: bool,
+    rounding: i64,
 }
 
 impl Pen<'_> {
@@ -157,8 +188,8 @@ impl Pen<'_> {
         if self.command == b'M' {
             self.relative(b'h', [0]);
         }
-        self.at = to;
-        if let Some(to) = to {
+        self.at = to.map(|to| to.map(|at| shortened(at, self.rounding)));
+        if let Some(to) = self.at {
             self.start = to;
             self.absolute(b'M', &[to]);
         }
@@ -167,9 +198,7 @@ impl Pen<'_> {
     #[inline]
     fn line_to(&mut self, to: Option<Place>) {
         let (Some(from), Some(to)) = (self.at, to) else { return self.move_to(to) };
-        let step = [to[0] - from[0], to[1] - from[1]];
-        // Upright and level lines stay exact, as they are often meant to be crisp.
-        let step = if step.contains(&0) { step } else { step.map(shortened) };
+        let step = [0, 1].map(|dim| shortened(to[dim] - from[dim], self.rounding));
         self.at = Some([from[0] + step[0], from[1] + step[1]]);
         match step {
             [0, 0] => {}
@@ -202,6 +231,10 @@ impl Pen<'_> {
         }
     }
 
+    fn is_at_start(&self, place: Place) -> bool {
+        [0, 1].iter().all(|&dim| (place[dim] - self.start[dim]).abs() <= self.rounding)
+    }
+
     fn needs_anchor(&self, [dx, dy]: Place) -> bool {
         self.steps >= STEPS_BETWEEN_ANCHORS || dx.abs().max(dy.abs()) > LONGEST_STEP
     }
@@ -227,23 +260,23 @@ impl Pen<'_> {
     }
 
     #[inline(always)]
-    fn number(&mut self, hundredths: i64, follows_number: bool) {
-        let has_point = hundredths % 100 != 0;
-        let is_joined = std::mem::replace(&mut self.has_point, has_point) & has_point & (hundredths.abs() < 100);
-        let Some(short) = SHORT_NUMBERS.get(hundredths.unsigned_abs() as usize) else {
-            self.xml.raw(if follows_number && hundredths > 0 { " " } else { "" }).fixed(hundredths, 2);
+    fn number(&mut self, thousandths: i64, follows_number: bool) {
+        let has_point = thousandths % 1000 != 0;
+        let is_joined = std::mem::replace(&mut self.has_point, has_point) & has_point & (thousandths.abs() < 1000);
+        let Some(short) = SHORT_NUMBERS.get(thousandths.unsigned_abs() as usize) else {
+            self.xml.raw(if follows_number && thousandths > 0 { " " } else { "" }).fixed(thousandths, 3);
             return;
         };
         // A copy of fixed size, cut back afterwards, has no branch to mispredict.
-        let lead = usize::from((follows_number & !is_joined) | (hundredths < 0));
-        let word = u64::from_le_bytes(*short) | u64::from(if hundredths < 0 { b'-' } else { b' ' });
+        let lead = usize::from((follows_number & !is_joined) | (thousandths < 0));
+        let word = u64::from_le_bytes(*short) | u64::from(if thousandths < 0 { b'-' } else { b' ' });
         let end = self.xml.bytes.len() + lead + usize::from(short[7]);
         self.xml.bytes.extend_from_slice(&(word >> (8 - 8 * lead)).to_le_bytes());
         self.xml.bytes.truncate(end);
     }
 }
 
-/// "0", ".01" and so on to "99.99", each after a byte left free for its sign and with its length in the last byte.
+/// "0", ".001" and so on to "9.999", each after a byte left free for its sign and with its length in the last byte.
 static SHORT_NUMBERS: [[u8; 8]; 10_000] = {
     const fn digit(n: usize) -> u8 {
         b'0' + (n % 10) as u8
@@ -251,13 +284,12 @@ static SHORT_NUMBERS: [[u8; 8]; 10_000] = {
     let mut table = [[0; 8]; 10_000];
     let mut n = 0;
     while n < table.len() {
-        let [tens, units, first, second] = [digit(n / 1000), digit(n / 100), digit(n / 10), digit(n)];
-        let fraction = 3 - (n % 10 == 0) as u8 - 2 * (n % 100 == 0) as u8;
+        let [units, first, second, third] = [digit(n / 1000), digit(n / 100), digit(n / 10), digit(n)];
+        let decimals = 3 - (n % 10 == 0) as u8 - (n % 100 == 0) as u8;
         table[n] = match n {
-            0 => [0, b'0', 0, 0, 0, 0, 0, 1],
-            1..100 => [0, b'.', first, second, 0, 0, 0, fraction],
-            100..1000 => [0, units, b'.', first, second, 0, 0, 1 + fraction],
-            _ => [0, tens, units, b'.', first, second, 0, 2 + fraction],
+            _ if n % 1000 == 0 => [0, units, 0, 0, 0, 0, 0, 1],
+            ..1000 => [0, b'.', first, second, third, 0, 0, 1 + decimals],
+            _ => [0, units, b'.', first, second, third, 0, 2 + decimals],
         };
         n += 1;
     }
@@ -272,7 +304,7 @@ mod tests {
     fn data(draw: impl FnOnce(&mut Path)) -> String {
         let (mut path, mut xml) = (Path::default(), Xml::default());
         draw(&mut path);
-        write(&mut xml, &path, Vertices::Corners);
+        write(&mut xml, &path, Purpose::Edge);
         String::from_utf8(xml.bytes).unwrap()
     }
 
@@ -311,11 +343,11 @@ mod tests {
 
     #[test]
     fn leaves_out_collinear_points_but_not_turning_ones() {
-        let line = [[0.0, 0.0], [1.0, 0.5], [2.0, 1.01], [4.0, 2.0], [2.0, 1.0], [2.5, 1.5], [0.0, 0.0]];
+        let line = [[0.0, 0.0], [1.0, 0.5], [2.0, 1.0], [4.0, 2.0], [2.0, 1.0], [2.5, 1.5], [0.0, 0.0]];
         assert_eq!(data(|path| path.polygon(line)), "M0 0l4 2-2-1 .5.5z");
         let (mut marked, mut xml) = (Path::default(), Xml::default());
         marked.polyline([[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]]);
-        write(&mut xml, &marked, Vertices::All);
+        write(&mut xml, &marked, Purpose::Vertices);
         assert_eq!(xml.bytes, b"M0 0h1 1");
     }
 
@@ -333,7 +365,7 @@ mod tests {
     }
 
     #[test]
-    fn long_paths_stay_within_a_twentieth_of_a_pixel() {
+    fn long_paths_stay_within_a_tenth_of_a_pixel() {
         let mut random = noise(1).map(|bits| f64::from(bits) / f64::from(u32::MAX));
         let (mut at, mut slope) = ([0.0, 0.0], 0.0);
         let mut step = || {
@@ -348,7 +380,7 @@ mod tests {
             let next = read.partition_point(|vertex| vertex[0] < x).clamp(1, read.len() - 1);
             let ([x1, y1], [x2, y2]) = (read[next - 1], read[next]);
             let distance = ((x - x1) * (y2 - y1) - (y - y1) * (x2 - x1)).abs() / libm::hypot(x2 - x1, y2 - y1);
-            assert!(distance < 0.05, "{distance} at {x}");
+            assert!(distance < 0.1, "{distance} at {x}");
         }
     }
 }

@@ -77,6 +77,7 @@ fn attribute(xml: &mut Xml, property: &Property) {
         Property::AriaDescription(value) => xml.attribute("aria-description", value),
         Property::AriaHidden => xml.attribute("aria-hidden", "true"),
         Property::MixBlendMode(_)
+        | Property::Abutting
         | Property::Translate(_)
         | Property::Rotate(_)
         | Property::Mirror(_)

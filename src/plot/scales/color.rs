@@ -11,9 +11,6 @@ use crate::{format, grid};
 
 impl Request<'_> {
     pub(super) fn color(&self, warnings: &mut Vec<Diagnostic>) -> Result<ColorScale> {
-        if matches!(self.kind, ScaleType::Band | ScaleType::Point) {
-            return Err(self.wrong_kind("`ordinal` or `categorical` for categories"));
-        }
         let unknown = self.options.unknown.get().map(|value| paint(value, &self.options.unknown)).transpose()?;
         let (domain, range) = match self.domain(warnings)? {
             Domain::Continuous(domain) => {

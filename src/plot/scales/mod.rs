@@ -51,7 +51,12 @@ impl<'a> Request<'a> {
             ink: cx.ink(),
             kind: ScaleType::Linear,
         })?;
-        Some(Self { kind: options.r#type.value().unwrap_or_else(|| request.infer_kind()), ..request })
+        let kind = match options.r#type.value() {
+            // Mosaic allows these for colours too.
+            Some(ScaleType::Band | ScaleType::Point) if name == ScaleName::Color => ScaleType::Ordinal,
+            kind => kind.unwrap_or_else(|| request.infer_kind()),
+        };
+        Some(Self { kind, ..request })
     }
 
     fn infer_kind(&self) -> ScaleType {
