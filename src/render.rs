@@ -167,6 +167,7 @@ impl Renderer {
             Theme::Auto => theme::adapt(plotted.scene, self.draw(spec, Theme::Dark)?.0.plotted.scene, !has_background),
         };
         output::flatten_hidden_pixels(&mut scene);
+        debug_assert!(!scene.has_nan(), "the scene holds NaN");
         let mut missing_glyphs = output::missing_glyphs(&scene, &self.fonts);
         if self.text == TextMode::Paths {
             warnings.extend(figure::glyph_warning(&std::mem::take(&mut missing_glyphs)));

@@ -2,6 +2,7 @@
 
 mod build;
 mod confine;
+mod nan;
 mod picture;
 mod sides;
 

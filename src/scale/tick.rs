@@ -38,7 +38,7 @@ impl TickRequest<'_> {
 
     /// Every how many of so many values gets a tick.
     fn stride(&self, values: usize) -> usize {
-        (values as f64 / self.count()).round().clamp(1.0, 1e9) as usize
+        ((values as f64 / self.count()).round() as usize).clamp(1, 1_000_000_000)
     }
 
     pub fn values(&self, domain: &Domain) -> Result<Vec<Value>> {

@@ -44,9 +44,10 @@ impl Moment {
     }
 }
 
-/// The time at which a month starts, counted as by [`Moment::months`].
+/// The time at which a month starts, counted as by [`Moment::months`]. Beyond 100 million years it stands still.
 pub(crate) fn month_start(months: i64) -> i64 {
-    let since_epoch = months - 12 * i64::from(EPOCH.year());
+    const MOST: i64 = 12 * 100_000_000;
+    let since_epoch = months.clamp(-MOST, MOST) - 12 * i64::from(EPOCH.year());
     let first = EPOCH + since_epoch.rem_euclid(12 * CYCLE_YEARS).months();
     since_epoch.div_euclid(12 * CYCLE_YEARS) * CYCLE + first.duration_since(EPOCH).as_secs() * SECOND
 }

@@ -1,6 +1,7 @@
 //! Chooses the bins of a `{bin: …}` channel.
 
 use super::Job;
+use super::extent::check_span;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::query::{Bin, Expr};
 use crate::scale::Transform;
@@ -15,6 +16,8 @@ const HOUR: f64 = 60.0 * MINUTE;
 const DAY: f64 = 24.0 * HOUR;
 const MONTH: f64 = 30.0 * DAY;
 const YEAR: f64 = 365.0 * DAY;
+/// About as far as dates reach from 1970.
+const MOST_MONTHS: f64 = 12.0 * 270_000.0;
 const PERIODS: [(f64, &[f64]); 6] = [
     (SECOND, &[1.0, 5.0, 15.0, 30.0]),
     (MINUTE, &[1.0, 5.0, 15.0, 30.0]),
@@ -40,6 +43,7 @@ impl Job<'_, '_, '_> {
         if least.is_infinite() || most.is_infinite() {
             return Err(Diagnostic::error(format!("`{}` has infinite values, so it cannot be binned", column.label)));
         }
+        check_span(&column.label, [least, most].map(|end| transform.apply(end)))?;
         let offset = options.offset.unwrap_or(0.0) + f64::from(edge);
         let is_time = matches!(ends, Column::Date(_))
             || scale.is_some_and(|scale| self.cx.plot.scale(scale.1).r#type.peek() == Some(&ScaleType::Time));
@@ -48,6 +52,10 @@ impl Job<'_, '_, '_> {
             Some(BinUnit::Number) => of_numbers([least, most], transform, options, offset),
             unit => of_dates(most - least, unit.unwrap_or(BinUnit::Date), options, offset),
         };
+        if matches!(bin, Bin::Months { step, .. } if f64::from(step) * offset.abs().max(1.0) > MOST_MONTHS) {
+            return Err(Diagnostic::error(format!("the bins of `{}` reach beyond the calendar", column.label))
+                .with_hint("check that it holds dates, and the bin's `step` and `offset`"));
+        }
         Ok(Expr::Bin(bin, Box::new(column.expr.clone())))
     }
 }

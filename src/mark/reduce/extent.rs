@@ -9,6 +9,8 @@ use crate::spec::{ScaleName, ScaleType, Switch};
 use crate::table::{Column, Value};
 use crate::{format, ticks};
 
+pub(super) const NARROWEST: f64 = 1e-295;
+
 #[derive(Clone)]
 pub(super) struct Statistics {
     /// The least and the greatest value, in the column's type.
@@ -128,9 +130,21 @@ impl Job<'_, '_, '_> {
             }
             _ => [from, to],
         };
+        check_span(name_of(dim), [from, to].map(|end| transform.apply(end)))?;
         ends = ends.like(vec![from, to]);
         Ok(Extent { value, transform, ends, span: if options.reverse.is_on() { [to, from] } else { [from, to] } })
     }
+}
+
+/// Refuses a span whose length, or whose number of cells to the unit, would overflow.
+pub(super) fn check_span(name: &str, [from, to]: [f64; 2]) -> Result<()> {
+    let fault = match (to - from).abs() {
+        f64::INFINITY => "wide",
+        length if length > 0.0 && length < NARROWEST => "narrow",
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::error(format!("the range of `{name}` is too {fault} to be binned"))
+        .with_hint("rescale it with a formula, or list values that mean no data under `missing`"))
 }
 
 fn key(value: &Expr, are_positive: bool) -> String {

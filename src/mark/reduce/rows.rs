@@ -119,7 +119,8 @@ impl Job<'_, '_, '_> {
         let Some(&[least, most]) = whole.ends.numbers() else { return Ok(None) };
         let extent = narrower.map_or([least, most], |[low, high]| [low.max(least), high.min(most)]);
         let length = transform.apply(extent[1]) - transform.apply(extent[0]);
-        let is_worth_it = wanted.unwrap_or(whole.count > CROWDED * pixels) && length > 0.0 && length.is_finite();
+        let is_worth_it =
+            wanted.unwrap_or(whole.count > CROWDED * pixels) && (extent::NARROWEST..f64::INFINITY).contains(&length);
         Ok(is_worth_it.then_some(Axis { value, transform, extent, cells: (pixels as usize).max(2), is_padded: true }))
     }
 }
