@@ -1,5 +1,6 @@
 //! A plan in words.
 
+use super::sql::Log;
 use super::{
     Aggregate, AggregateOp, Axis, Bin, CellValues, DatePart, Expr, Match, Origin, Plan, Predicate, Reduction, Source,
     Sql, SqlPart, WindowOp,
@@ -7,14 +8,17 @@ use super::{
 use crate::scale::Transform;
 use crate::table::Value;
 
-/// The plan, where it ran, and any SQL.
-pub(super) fn explanation(plan: &Plan, executor: &str, statements: &[String]) -> String {
+/// The plan, where it ran, and any SQL with the number of rows that it gave.
+pub(super) fn explanation(plan: &Plan, executor: &str, log: &Log) -> String {
     let mut lines = vec![format!("from {}", source(&plan.source))];
     lines.extend(plan.filters.iter().map(|filter| format!("  where {}", predicate(filter))));
     lines.push(format!("  {}", reduction(&plan.reduction)));
     lines.push(format!("  on {executor}"));
-    for statement in statements {
+    for statement in &log.statements {
         lines.extend(format!("{statement};").lines().map(|line| format!("    {line}")));
+    }
+    if !log.statements.is_empty() {
+        lines.push(format!("  {} came back", crate::diagnostic::count(log.rows, "row")));
     }
     lines.join("\n")
 }

@@ -88,8 +88,8 @@ impl<'a> Executor<'a> {
 
     pub fn run(&mut self, plan: &Plan) -> Result<Table> {
         let (table, executor) = self.dispatch(plan).map_err(|error| error.at(plan.span))?;
-        let statements = std::mem::take(&mut self.sql.statements);
-        self.cx.explanations.push((plan.span, explain::explanation(plan, &executor, &statements)));
+        let log = std::mem::take(&mut self.sql.log);
+        self.cx.explanations.push((plan.span, explain::explanation(plan, &executor, &log)));
         Ok(table)
     }
 

@@ -203,7 +203,7 @@ impl Executor {
         let name = Dialect::DuckDb.identifier(name);
         let statement = format!("CREATE OR REPLACE {noun} {name} AS SELECT * FROM ({query}) AS source");
         self.connection(&Host::DuckDb).guarded(false, |connection| connection.execute(&statement))?;
-        self.statements.push(format!("CREATE {noun} {name} AS {query}"));
+        self.log.statements.push(format!("CREATE {noun} {name} AS {query}"));
         self.described(name, true, &Host::DuckDb, cx)
     }
 

@@ -59,28 +59,27 @@ impl Connection {
                     .suggesting(&database.driver, Dialect::SERVERS.map(|(name, _)| name))
             })?;
         let secrets = Secrets::of(&database.uri);
-        let options = [(OptionDatabase::Uri, with_timeout(&database.uri).into())];
-        let opened = driver::server(name)?.new_database_with_opts(options);
-        let inner = opened.and_then(|database| database.new_connection()).map_err(|error| {
-            let reason = failure::reason(&secrets.hide(&error.message));
-            Diagnostic::error(format!("cannot connect to the database `{}`: {reason}", database.name)).with_hint(
-                "check its `uri`, as in `postgresql://user:password@host:5432/name`, and that the server is up",
-            )
+        let (uri, example) = match dialect {
+            Dialect::Spark => (database.uri.clone(), "sc://host:15002"),
+            _ => (with_timeout(&database.uri), "postgresql://user:password@host:5432/name"),
+        };
+        let opened = driver::server(name)?.new_database_with_opts([(OptionDatabase::Uri, uri.into())]);
+        // Spark's driver does not reach for the server until the first statement.
+        let started = opened.and_then(|database| database.new_connection()).and_then(|mut inner| {
+            dialect.settings().iter().try_for_each(|sql| execute(&mut inner, sql))?;
+            Ok(inner)
+        });
+        let inner = started.map_err(|error| {
+            let reason = failure::reason(&secrets.hide(&error.message), dialect);
+            Diagnostic::error(format!("cannot connect to the database `{}`: {reason}", database.name))
+                .with_hint(format!("check its `uri`, as in `{example}`, and that the server is up"))
         })?;
         Ok(Self { dialect, inner, secrets })
     }
 
     /// Runs a statement of our own.
     pub fn execute(&mut self, sql: &str) -> Result<()> {
-        let done = self.inner.new_statement().and_then(|mut statement| {
-            statement.set_sql_query(sql)?;
-            // DuckDB does not run a query until its rows are asked for.
-            match sql.starts_with("SELECT") {
-                true => statement.execute().map(|rows| rows.for_each(drop)),
-                false => statement.execute_update().map(drop),
-            }
-        });
-        done.map_err(|error| self.failure(&error.message))
+        execute(&mut self.inner, sql).map_err(|error| self.failure(&error.message))
     }
 
     /// Does some `work` that holds SQL from a spec. See [`Dialect::around`].
@@ -121,6 +120,16 @@ impl Connection {
 
     fn failure(&self, message: &str) -> Diagnostic {
         failure::describe(&self.secrets.hide(message), self.dialect)
+    }
+}
+
+fn execute(connection: &mut ManagedConnection, sql: &str) -> adbc_core::error::Result<()> {
+    let mut statement = connection.new_statement()?;
+    statement.set_sql_query(sql)?;
+    // DuckDB does not run a query until its rows are asked for.
+    match sql.starts_with("SELECT") {
+        true => statement.execute().map(|rows| rows.for_each(drop)),
+        false => statement.execute_update().map(drop),
     }
 }
 

@@ -19,8 +19,18 @@ impl Secrets {
             let next_key = value.match_indices('=').find_map(|(equals, _)| value[..equals].rfind([' ', '&']));
             Some(if value.starts_with('\'') { value } else { &value[..next_key.unwrap_or(value.len())] })
         });
+        // Spark takes a token after a semicolon, and any other key as a header, which may be a credential too.
+        let in_parameters = uri.split(';').skip(1).filter_map(|part| match part.split_once('=') {
+            Some(("use_ssl" | "user_id" | "user_agent", _)) => None,
+            other => Some(other.map_or(part, |(_, value)| value)),
+        });
         let mut secrets = vec![uri.to_owned()];
-        for password in in_user.into_iter().chain(in_keys).flat_map(|word| [word.to_owned(), percent_decoded(word)]) {
+        for password in in_user
+            .into_iter()
+            .chain(in_keys)
+            .chain(in_parameters)
+            .flat_map(|word| [word.to_owned(), percent_decoded(word)])
+        {
             // A driver takes the pieces of a password that is not escaped for a host or a port, and repeats them.
             secrets.extend(password.split(|c| "@/:?&=,' []\\".contains(c)).map(str::to_owned));
             secrets.push(password);
@@ -61,16 +71,30 @@ fn percent_decoded(text: &str) -> String {
 }
 
 /// The first line, without the driver's prefixes.
-pub(super) fn reason(message: &str) -> String {
+pub(super) fn reason(message: &str, dialect: Dialect) -> String {
+    if dialect == Dialect::Spark {
+        return spark_reason(message).to_owned();
+    }
     let line = message.lines().next().unwrap_or("");
     let prefixes = ["ERROR:  ", " Error: ", "Failed to connect: "];
     let line = prefixes.iter().find_map(|prefix| line.split_once(prefix)).map_or(line, |(_, rest)| rest);
     line.trim().trim_end_matches(['!', '.']).replace(":  ", ": ")
 }
 
+/// Without its codes, and its advice on settings that a spec cannot change.
+fn spark_reason(message: &str) -> &str {
+    let text = message.split_once("[Spark]").map_or(message, |(_, rest)| rest).trim_start();
+    let text = text.strip_prefix('[').and_then(|rest| rest.split_once("] ")).map_or(text, |(_, rest)| rest);
+    let ends = ["\n", " SQLSTATE", " If necessary set"].into_iter().filter_map(|end| text.find(end));
+    text[..ends.min().unwrap_or(text.len())].trim().trim_end_matches('.')
+}
+
 pub(super) fn describe(message: &str, dialect: Dialect) -> Diagnostic {
-    let reason = reason(message);
+    let reason = reason(message, dialect);
     let error = |text: &str| Diagnostic::error(format!("{}: {text}", dialect.name()));
+    if let Some((fault, advice)) = reason.split_once(". ").filter(|_| dialect == Dialect::Spark) {
+        return error(fault).with_hint(advice);
+    }
     if dialect == Dialect::DuckDb && reason.contains("exists in the") && reason.ends_with("extension") {
         return error(&reason).with_hint("DuckDB's extensions are neither installed nor loaded");
     }

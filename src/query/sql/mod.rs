@@ -27,8 +27,15 @@ pub(super) struct Executor {
     connections: HashMap<Host, Connection>,
     defined: Vec<catalog::Defined>,
     private_tables: usize,
-    /// The SQL that has been run, until it is taken to be shown.
+    /// Until it is taken to be shown.
+    pub log: Log,
+}
+
+/// The SQL that has been run, and how many rows came back.
+#[derive(Default)]
+pub(super) struct Log {
     pub statements: Vec<String>,
+    pub rows: usize,
 }
 
 /// Where SQL runs.
@@ -102,14 +109,16 @@ impl Executor {
     fn answer(&mut self, query: Query, prepared: &prepare::Prepared, cx: &Context) -> Result<Table> {
         let answer = self.connection(&prepared.host).query(&query.sql, query.is_exact, cx.formulas.limits);
         let (_, batches) = answer.map_err(|error| error.at(prepared.blame))?;
-        self.statements.push(query.sql);
+        let rows = batches.iter().map(|batch| batch.num_rows()).sum();
+        self.log.statements.push(query.sql);
+        self.log.rows += rows;
         let fields = query.kinds.iter().enumerate().map(|(index, kind)| {
             let arrays: Vec<_> = batches.iter().map(|batch| batch.column(index).clone()).collect();
             let column = crate::source::arrow::field("", &arrays).column;
             let column = column.numbers().map_or_else(|| column.clone(), |numbers| kind.empty().like(numbers.to_vec()));
             Field::new(&index.to_string(), column)
         });
-        Ok(Table::new(fields.collect(), batches.iter().map(|batch| batch.num_rows()).sum(), Shape::Records))
+        Ok(Table::new(fields.collect(), rows, Shape::Records))
     }
 
     fn connect(&mut self, source: &Source, host: &Host, cx: &Context) -> Result<()> {

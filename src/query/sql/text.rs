@@ -1,7 +1,7 @@
 //! The SQL of a spec: its params become literals, and it is checked to stay within the parentheses it is put in.
 //!
 //! Inside them it is a subquery or an expression, which no database lets write. Whatever two lexers could disagree on
-//! is taken out or refused.
+//! is taken out or refused. Quotes are those of standard SQL, and are respelled for a database that has others.
 
 use std::ops::Range;
 use std::path::Path;
@@ -21,6 +21,8 @@ const ACTING_FUNCTIONS: [&str; 7] = [
     "enable_profiling",
     "write_log",
 ];
+/// Spark's functions that call any Java method, or that make a function's name from text.
+const ACTING_IN_SPARK: [&str; 4] = ["REFLECT", "TRY_REFLECT", "JAVA_METHOD", "IDENTIFIER"];
 const QUERY_WORDS: [&str; 9] =
     ["select", "with", "from", "values", "table", "pivot", "unpivot", "describe", "summarize"];
 
@@ -50,7 +52,9 @@ enum Open {
 impl Checked {
     /// An expression, or an item of `select`. The `header` has the columns that `$$name` can mean.
     pub fn new(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<Self> {
-        substitute(sql, dialect, header).and_then(|text| Self::check(&text)).map_err(|error| error.at(sql.span))
+        let checked = substitute(sql, dialect, header).and_then(|text| Self::check(&text));
+        let checked = if dialect == Dialect::Spark { checked.and_then(Self::for_spark) } else { checked };
+        checked.map_err(|error| error.at(sql.span))
     }
 
     pub fn query(sql: &Sql, dialect: Dialect) -> Result<Self> {
@@ -102,6 +106,40 @@ impl Checked {
             }
         }
         if depth == 0 { Ok(checked) } else { Err(unbalanced()) }
+    }
+
+    /// With Spark's quotes, and none of its ways to run a program.
+    fn for_spark(self) -> Result<Self> {
+        // Spark reads `uſing` as `USING`, and `1e+1using` as a number and that word.
+        let is = |word: &str, known: &str| {
+            let word = word.to_uppercase();
+            word == known || (word.ends_with(known) && word.starts_with(|c: char| c.is_ascii_digit()))
+        };
+        let (mut text, mut done, places) = (String::new(), 0, scan_places(&self.text).2);
+        for (index, (token, place)) in self.tokens.iter().zip(places).enumerate() {
+            let next = self.tokens.get(index + 1);
+            let is_called = next == Some(&Token::Symbol('('));
+            let respelled = match token {
+                Token::Word(name) | Token::Quoted(name)
+                    if is_called && ACTING_IN_SPARK.iter().any(|known| is(name, known)) =>
+                {
+                    return Err(only_reads(&format!("the function `{name}` is not allowed")));
+                }
+                Token::Word(word) if is(word, "USING") && !is_called => {
+                    return Err(only_reads("`USING` may name the columns of a join, and not a program"));
+                }
+                Token::Word(word) if is(word, "R") && self.text[place.end..].starts_with('\'') => {
+                    return Err(Diagnostic::error("SQL cannot have an r'…' string")
+                        .with_hint("leave out the `r`: a backslash in quotes is a backslash"));
+                }
+                Token::String(inside) => Dialect::Spark.string(inside),
+                Token::Quoted(name) => Dialect::Spark.identifier(name),
+                _ => continue,
+            };
+            text.extend([&self.text[done..place.start], &respelled]);
+            done = place.end;
+        }
+        Ok(Self { text: text + &self.text[done..], ..self })
     }
 
     /// With the paths of its files made absolute. By itself DuckDB looks in the current folder first.
@@ -168,7 +206,7 @@ impl Checked {
 
     /// Whether its value for a row depends on that row alone.
     pub fn is_rowwise(&self) -> bool {
-        let others = ["select", "from", "over", "random", "uuid", "gen_random_uuid"];
+        let others = ["select", "from", "over", "random", "rand", "randn", "uuid", "gen_random_uuid"];
         !others.iter().any(|word| self.mentions(word))
     }
 
@@ -216,7 +254,7 @@ fn only_reads(message: &str) -> Diagnostic {
 }
 
 fn substitute(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<String> {
-    let mut text = String::new();
+    let (mut text, standard) = (String::new(), Dialect::Postgres);
     for part in &sql.parts {
         let open = if matches!(part, SqlPart::Text(_)) { Open::Nothing } else { scan(&text).1 };
         let written = match (part, open) {
@@ -227,10 +265,11 @@ fn substitute(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<Str
                 return Err(Diagnostic::error("only a param that is a number can stand inside quotes")
                     .with_hint("a param brings its own quotes; join it to other text with `||`"));
             }
+            (SqlPart::Param(Value::Text(own)), Open::Nothing) => format!(" {} ", standard.string(own)),
             (SqlPart::Param(value), Open::Nothing) => format!(" {} ", literal(value, dialect)),
             (SqlPart::Column(name), Open::Nothing) => {
                 let found = header.and_then(|header| header.find(name));
-                format!(" {} ", dialect.identifier(found.map_or(name, |field| &field.name)))
+                format!(" {} ", standard.identifier(found.map_or(name, |field| &field.name)))
             }
         };
         text.push_str(&written);

@@ -4,6 +4,7 @@ mod differential;
 mod duckdb;
 mod plans;
 mod postgres;
+mod spark;
 mod text;
 
 use std::sync::{Arc, LazyLock};

@@ -2,6 +2,7 @@
 
 use super::value::present;
 use super::{Beyond, Kind, Typed, Writer, Written, list};
+use crate::query::sql::dialect::Order;
 use crate::query::{Aggregate, AggregateOp, Regression};
 
 /// The window that an aggregate runs over.
@@ -47,15 +48,13 @@ impl Writer<'_> {
             Regression(figure) => call(regression(figure)),
             Product | Mode | Quantile(_) => self.dialect.aggregate(op, distinct, &values, clause),
             Last if aggregate.distinct => None,
-            First => dialect.first(&values, &self.row(), "", ""),
-            Last => dialect.first(&values, &format!("{} DESC", self.row()), "", ""),
+            First | Last => dialect.first(&values, Order { by: &self.row(), is_falling: op == Last, ties: "" }, "", ""),
             Argmin | Argmax => {
                 let (value, by) = (&arguments[0].sql, &arguments[1].sql);
                 let tie = over.as_ref().map_or_else(|| self.row(), |over| over.order.to_owned());
-                let order = format!("{by}{}, {tie}", if op == Argmax { " DESC" } else { "" });
                 self.dialect.first(
                     value,
-                    &order,
+                    Order { by, is_falling: op == Argmax, ties: &tie },
                     &format!(" FILTER (WHERE {value} IS NOT NULL AND {by} IS NOT NULL)"),
                     clause,
                 )

@@ -1,6 +1,6 @@
 //! Grids and hexagons.
 
-use super::{Beyond, Output, Scope, Typed, Writer, Written, names};
+use super::{Beyond, Dialect, Output, Scope, Typed, Writer, Written, names};
 use crate::query::{Axis, CellValues, Expr, Lattice};
 
 /// A value of a row along an axis.
@@ -20,8 +20,8 @@ impl Placed {
     }
 
     /// The cell of any value.
-    pub fn cell(&self) -> String {
-        format!("(CASE WHEN {} THEN {} ELSE floor({}) END)", self.inside, self.cell_inside(), self.position)
+    pub fn cell(&self, dialect: Dialect) -> String {
+        format!("(CASE WHEN {} THEN {} ELSE {} END)", self.inside, self.cell_inside(), dialect.floor(&self.position))
     }
 
     fn clamped(&self, cell: &str) -> String {
@@ -100,7 +100,7 @@ impl Writer<'_> {
             axes.iter().zip(&lows).zip(steps).map(|((axis, low), step)| axis.clamped(&format!("{low} + {step}")));
         let (keys, share) = (self.key_names(), self.name("share"));
         let own = [format!("{} AS {cell}", numbered(axes, cells)?), format!("CASE {corner}{cases} END AS {share}")];
-        let corners = format!("CROSS JOIN generate_series(0, {}) AS corners({corner})", (1 << axes.len()) - 1);
+        let corners = self.dialect.series(["0", &((1 << axes.len()) - 1).to_string()], false, "corners", &corner);
         self.step("corners", &[&keys[..], &own].concat(), &[&corners]);
         Ok(self.total(&share, &cell))
     }
@@ -127,11 +127,12 @@ impl Writer<'_> {
         let (half, side) = (self.number(0.5), |offset: &str| format!("CASE WHEN {offset} < 0 THEN -1 ELSE 1 END"));
 
         self.extend("places", &[(&x, x_place), (&y, y_place)], "");
-        let nearest = format!("floor({y} + {half})");
+        let nearest = self.dialect.floor(&format!("{y} + {half}"));
         let test = format!("{} AND {}", finite(&x), finite(&y));
-        self.extend("lines", &[(&odd, format!("{nearest} - 2 * floor({nearest} / 2)")), (&j, nearest)], &test);
+        let parity = format!("{nearest} - 2 * {}", self.dialect.floor(&format!("{nearest} / 2")));
+        self.extend("lines", &[(&odd, parity), (&j, nearest)], &test);
         let along = format!("{x} - {odd} / 2");
-        let nearest = format!("floor({along} + {half})");
+        let nearest = self.dialect.floor(&format!("{along} + {half}"));
         self.extend(
             "nearest",
             &[(&dx, format!("{along} - {nearest}")), (&dy, format!("{y} - {j}")), (&i, nearest)],

@@ -54,8 +54,8 @@ impl Writer<'_> {
         let (text, lower) = (self.dialect.text(native), pattern.to_lowercase());
         let sought = self.dialect.string(&lower);
         match how {
-            Match::Contains => Ok(format!("strpos(lower({text}), {sought}) > 0")),
-            Match::Prefix => Ok(format!("starts_with(lower({text}), {sought})")),
+            Match::Contains => Ok(self.dialect.contains(&format!("lower({text})"), &sought)),
+            Match::Prefix => Ok(self.dialect.starts_with(&format!("lower({text})"), &sought)),
             Match::Suffix => Ok(format!("right(lower({text}), {}) = {sought}", lower.chars().count())),
             Match::Regexp => self.dialect.matches(&text, pattern).ok_or(Beyond("this regular expression")),
         }

@@ -25,7 +25,6 @@ impl Writer<'_> {
         };
         let number = |term| self.term(term).filter(|value| value.kind != Kind::Text).map(|value| value.sql);
         let arithmetic = |a, sign, b| Some(Typed::number(present(&format!("{} {sign} {}", number(a)?, number(b)?))));
-        let call = |name, a| Some(Typed::number(format!("{name}({})", number(a)?)));
         let value = match (operator, operands) {
             (Operator::Add, [a, b]) => arithmetic(a, '+', b),
             (Operator::Subtract, [a, b]) => arithmetic(a, '-', b),
@@ -34,9 +33,9 @@ impl Writer<'_> {
                 let is_nonzero = matches!(b, Term::Constant(Value::Number(divisor)) if *divisor != 0.0);
                 arithmetic(a, '/', b).filter(|_| is_nonzero || self.dialect.divides_by_zero())
             }
-            (Operator::Abs, [a]) => call("abs", a),
-            (Operator::Floor, [a]) => call("floor", a),
-            (Operator::Ceil, [a]) => call("ceil", a),
+            (Operator::Abs, [a]) => number(a).map(|a| Typed::number(format!("abs({a})"))),
+            (Operator::Floor, [a]) => number(a).map(|a| Typed::number(self.dialect.floor(&a))),
+            (Operator::Ceil, [a]) => number(a).map(|a| Typed::number(self.dialect.ceil(&a))),
             (Operator::Sqrt, [a]) => {
                 number(a).map(|a| Typed::number(format!("(CASE WHEN {a} >= 0 THEN sqrt({a}) END)")))
             }

@@ -9,20 +9,22 @@ impl Writer<'_> {
         let keys = self.group_by(keys)?;
         let (along, across) = (self.placed(along)?, self.number_of_row(across)?);
         let (x, y, cell) = (&along.value.sql, &across.sql, self.name("cell"));
-        self.extend("cells", &[(&cell, along.cell())], &finite(&along.position));
+        self.extend("cells", &[(&cell, along.cell(self.dialect))], &finite(&along.position));
         let mut part = vec![cell];
         if self.target.has_gaps {
             let cells = [self.key_names(), part.clone()].concat().join(", ");
-            let gap = format!("min({x}) FILTER (WHERE {y} IS NULL) OVER (PARTITION BY {cells})");
+            let gap = self.dialect.least_in_window(x, &format!("{y} IS NULL"));
+            let gap = format!("{gap} OVER (PARTITION BY {cells})");
             part.push(self.name("beyond"));
             self.extend("parts", &[(&part[1], format!("coalesce({x} > {gap} AND {y} IS NOT NULL, false)"))], "");
         }
 
         // The least of a pair is that of its first number and then of its second. A sign turns least into greatest.
         let pairs = [(x, y, ""), (x, y, "-"), (y, x, ""), (y, x, "-")].map(|(first, second, sign)| {
-            let least = format!("min(ARRAY[{sign}{first}, {second}]) FILTER (WHERE {y} IS NOT NULL)");
-            let pair = self.of_group(&Typed::number(least)).sql;
-            let mut point = [format!("{sign}{pair}[1]"), format!("{pair}[2]")];
+            let pair = self.dialect.pair(&format!("{sign}{first}"), second);
+            let pair = self.of_group(&Typed::number(format!("min({pair}) FILTER (WHERE {y} IS NOT NULL)"))).sql;
+            let mut point = self.dialect.parts(&pair);
+            point[0].insert_str(0, sign);
             point.rotate_left(usize::from(first != x));
             (point, pair)
         });
@@ -30,12 +32,19 @@ impl Writer<'_> {
         self.group(&part);
 
         let [x, y] = ["along", "across"].map(|word| self.name(word));
-        let points =
-            pairs.into_iter().chain([([gap.clone(), "NULL".to_owned()], gap)]).map(|([along, across], found)| {
+        let (points, found): (Vec<_>, Vec<_>) =
+            pairs.into_iter().chain([([gap.clone(), "NULL".to_owned()], gap)]).unzip();
+        if let Some(join) = self.dialect.unpivot(&points, [&x, &y]) {
+            let mut columns = [self.key_names(), vec![x.clone(), y.clone()]].concat();
+            columns[0].insert_str(0, "DISTINCT ");
+            self.step("points", &columns, &[&join, &format!("WHERE {x} IS NOT NULL")]);
+        } else {
+            let points = points.iter().zip(found).map(|([along, across], found)| {
                 let columns = [self.key_names(), vec![format!("{along} AS {x}"), format!("{across} AS {y}")]].concat();
                 format!("  SELECT {} FROM {} WHERE {found} IS NOT NULL", columns.join(", "), self.last_step())
             });
-        self.steps.push((self.name("points"), points.collect::<Vec<_>>().join("\n  UNION\n")));
+            self.steps.push((self.name("points"), points.collect::<Vec<_>>().join("\n  UNION\n")));
+        }
         let columns = [keys, vec![Typed::new(x, along.value.kind), Typed::new(y, across.kind)]].concat();
         Ok(Output { order: names(&columns), columns })
     }
@@ -58,7 +67,8 @@ impl Writer<'_> {
             ["x", "y", "dx", "dy", "length", "step", "cell", "weight"].map(|word| self.name(word));
         let with = |columns: &[String]| [&line, columns].concat();
 
-        let mut columns = with(&[format!("{} AS {x}", across.cell()), format!("{} AS {y}", up.cell())]);
+        let mut columns =
+            with(&[format!("{} AS {x}", across.cell(self.dialect)), format!("{} AS {y}", up.cell(self.dialect))]);
         columns[0].insert_str(0, "DISTINCT ");
         self.step("points", &columns, &[&format!("WHERE {} AND {}", finite(&across.position), finite(&up.position))]);
 
@@ -75,13 +85,13 @@ impl Writer<'_> {
         };
         let first = reach(format!("-{x}"), format!("-{y}"), format!("{y} - {}", up.last));
         let last = reach(format!("{} - {x}", across.last), format!("{} - {y}", up.last), y.clone());
-        let steps = format!(
-            "CROSS JOIN LATERAL generate_series(CAST(least(greatest(0, {first}), {length}) AS BIGINT), \
-             CAST(greatest(-1, least({length} - 1, {last})) AS BIGINT)) AS steps({step})"
-        );
+        let first = format!("CAST(least(greatest(0, {first}), {length}) AS BIGINT)");
+        let last = format!("CAST(greatest(-1, least({length} - 1, {last})) AS BIGINT)");
+        let steps = self.dialect.series([&first, &last], true, "steps", &step);
         let half = self.number(0.5);
         let moved = |place: &str, by: &str| {
-            format!("{place} + sign({by}) * floor({step} * abs({by}) / {length} + {half}) AS {place}")
+            let distance = self.dialect.floor(&format!("{step} * abs({by}) / {length} + {half}"));
+            format!("{place} + sign({by}) * {distance} AS {place}")
         };
         self.step("crossed", &with(&[moved(&x, &dx), moved(&y, &dy)]), &[&steps]);
 

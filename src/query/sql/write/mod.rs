@@ -123,7 +123,7 @@ impl Writer<'_> {
         let steps = [rows].into_iter().chain(self.steps).map(|(name, body)| format!("{name} AS (\n{body}\n)"));
         let mut sql = format!("WITH {}\nSELECT {}\nFROM {last}", steps.collect::<Vec<_>>().join(", "), list(&columns));
         if !order.is_empty() {
-            sql += &format!("\nORDER BY {}", order.join(", "));
+            sql += &format!("\nORDER BY {}", self.dialect.ascending(&order));
         }
         Ok(Query { sql, kinds: columns.iter().map(|column| column.kind).collect(), is_exact: self.is_exact })
     }
@@ -142,7 +142,7 @@ impl Writer<'_> {
             .map(|(index, sql)| format!("{sql} AS {}{}", self.prefix, index + 1))
             .collect();
         if self.numbers_rows {
-            from = format!("(SELECT *, row_number() OVER () AS {} FROM {from}) AS source", self.name("row"));
+            from = format!("(SELECT *, {} AS {} FROM {from}) AS source", self.dialect.row_number(), self.name("row"));
         }
         if self.keeps_columns || columns.is_empty() {
             columns.insert(0, "*".to_owned());

@@ -75,7 +75,8 @@ impl Writer<'_> {
         let sql = match stored {
             Stored::Integer => dialect.double(&native),
             Stored::Float => present(&dialect.double(&native)),
-            Stored::Date | Stored::TimeOfDay | Stored::Duration => dialect.milliseconds(&native),
+            Stored::Date | Stored::TimeOfDay => dialect.milliseconds(&native),
+            Stored::Duration => dialect.duration(&native),
             Stored::Bool => dialect.double(&format!("CAST({native} AS INTEGER)")),
             Stored::Text => dialect.bytewise(&dialect.text(&native)),
         };
@@ -107,7 +108,8 @@ impl Writer<'_> {
         let sql = match bin {
             Bin::Even { transform, origin, step, offset } => {
                 let [origin, step, offset] = [origin, step, offset].map(|number| self.number(number));
-                let place = format!("floor(({} - {origin}) / {step})", self.transformed(transform, &value.sql));
+                let place = format!("({} - {origin}) / {step}", self.transformed(transform, &value.sql));
+                let place = self.dialect.floor(&place);
                 self.inverted(transform, &format!("({origin} + {step} * ({place} + {offset}))"))
             }
             Bin::Months { step, offset } => {

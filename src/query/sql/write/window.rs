@@ -14,8 +14,10 @@ impl Writer<'_> {
         let partition = clause("PARTITION BY", &list(&self.values(&window.partition, scope)?));
         let order = self.values(&window.order, scope)?;
         let ties = if scope == Scope::Row { vec![self.row()] } else { self.key_names() };
-        let strict = [names(&order), ties].concat().join(", ");
+        let dialect = self.dialect;
+        let (loose, strict) = (dialect.ascending(&names(&order)), dialect.ascending(&[names(&order), ties].concat()));
         let over = |order: &str, frame: &str| {
+            let order = if order.is_empty() { dialect.no_order() } else { order };
             let clauses = [&partition, &clause("ORDER BY", order), frame];
             format!(" OVER ({})", clauses.into_iter().filter(|clause| !clause.is_empty()).collect::<Vec<_>>().join(" "))
         };
@@ -26,10 +28,10 @@ impl Writer<'_> {
         let (name, value, place) = match &window.op {
             WindowOp::RowNumber => return numbered("row_number()", &strict),
             WindowOp::Ntile(tiles) => return numbered(&format!("ntile({tiles})"), &strict),
-            WindowOp::Rank => return numbered("rank()", &list(&order)),
-            WindowOp::DenseRank => return numbered("dense_rank()", &list(&order)),
-            WindowOp::PercentRank => return numbered("percent_rank()", &list(&order)),
-            WindowOp::CumeDist => return numbered("cume_dist()", &list(&order)),
+            WindowOp::Rank => return numbered("rank()", &loose),
+            WindowOp::DenseRank => return numbered("dense_rank()", &loose),
+            WindowOp::PercentRank => return numbered("percent_rank()", &loose),
+            WindowOp::CumeDist => return numbered("cume_dist()", &loose),
             WindowOp::Shift { value, rows, default } => {
                 let value = self.value(value, scope)?;
                 let mut arguments = format!("{}, {}", value.sql, rows.unsigned_abs().min(i32::MAX as u64));
@@ -77,21 +79,28 @@ impl Writer<'_> {
 
     /// What to order the window by, and the clause of its frame.
     fn frame(&self, frame: Option<Frame>, order: &[Typed], strict: &str) -> Written<(String, String)> {
-        let Some(Frame { unit, reach, exclude }) = frame else { return Ok((list(order), String::new())) };
+        let loose = self.dialect.ascending(&names(order));
+        let Some(Frame { unit, reach, exclude }) = frame else { return Ok((loose, String::new())) };
         let has_months = reach.iter().any(|reach| matches!(reach, Reach::Months(_)));
-        let has_amount = reach.iter().any(|reach| !matches!(reach, Reach::Unbounded | Reach::Amount(0.0)));
+        let is_amount = |reach: &Reach| !matches!(reach, Reach::Unbounded | Reach::Amount(0.0));
+        let has_amount = reach.iter().any(is_amount);
+        let is_mixed = has_months && reach.iter().any(|reach| is_amount(reach) && !matches!(reach, Reach::Months(_)));
+        let is_plain = !is_mixed && !matches!(unit, FrameUnit::Groups) && matches!(exclude, Exclude::NoOthers);
+        if !is_plain && !self.dialect.has_every_frame() {
+            return Err(Beyond("this frame of a window"));
+        }
         let (word, order) = match (unit, order) {
             (FrameUnit::Rows | FrameUnit::Groups, _) if has_months => return Err(Beyond("months as a count of rows")),
             (FrameUnit::Rows, _) if matches!(exclude, Exclude::Group | Exclude::Ties) => {
                 return Err(Beyond("a frame of rows that leaves out ties"));
             }
             (FrameUnit::Rows, _) => ("ROWS", strict.to_owned()),
-            (FrameUnit::Groups, [_, ..]) => ("GROUPS", list(order)),
-            (FrameUnit::Range, _) if !has_amount => ("RANGE", list(order)),
+            (FrameUnit::Groups, [_, ..]) => ("GROUPS", loose),
+            (FrameUnit::Range, _) if !has_amount => ("RANGE", loose),
             (FrameUnit::Range, [date]) if has_months && date.kind == Kind::Date => {
-                ("RANGE", self.dialect.timestamp(&date.sql))
+                ("RANGE", self.dialect.ascending(&[self.dialect.timestamp(&date.sql)]))
             }
-            (FrameUnit::Range, [number]) if !has_months && number.kind != Kind::Text => ("RANGE", number.sql.clone()),
+            (FrameUnit::Range, [number]) if !has_months && number.kind != Kind::Text => ("RANGE", loose),
             _ => return Err(Beyond("a frame with this order")),
         };
         let [back, on] = [(reach[0], "PRECEDING"), (reach[1], "FOLLOWING")].map(|(reach, side)| match reach {
@@ -101,7 +110,9 @@ impl Writer<'_> {
             Reach::Amount(amount) | Reach::Milliseconds(amount) => match unit {
                 FrameUnit::Range if has_months => format!("INTERVAL '{amount} milliseconds' {side}"),
                 FrameUnit::Range => format!("{} {side}", self.dialect.double(&self.number(amount))),
-                FrameUnit::Rows | FrameUnit::Groups => format!("{} {side}", amount.min(1e15) as u64),
+                FrameUnit::Rows | FrameUnit::Groups => {
+                    format!("{} {side}", amount.min(self.dialect.longest_reach()) as u64)
+                }
             },
         });
         let exclude = match exclude {
