@@ -1,6 +1,7 @@
 """Spark draws what the built-in executor draws from the same files. `scripts/spark` starts the cluster and runs this."""
 
 import functools
+import io
 import json
 import os
 import re
@@ -99,9 +100,12 @@ def compare_at_scale(mark: str, most_rows: int) -> tuple[str, str]:
 
 def large_heatmap(_: Path) -> None:
     both = compare_at_scale("mark: heatmap, x: x, y: y, fill: density, pixelSize: 2", WIDTH * HEIGHT // 4)
-    # Colours would hide a row in the wrong cell.
-    expected, found = (isopleth("export", "-", "-o", "-", "--format", "npy", spec=spec) for spec in both)
-    assert found == expected
+    # Colours would hide a row in the wrong cell. Shares of rows are floats, which Spark adds in another order.
+    files = (isopleth("export", "-", "-o", "-", "--format", "npy", spec=spec) for spec in both)
+    expected, found = (np.load(io.BytesIO(file)) for file in files)
+    gap = np.abs(found - expected).max() / expected.max()
+    print(f"        the grids differ by {gap:.1e} of the peak")
+    assert gap < 1e-12
 
 
 def large_hexbin(_: Path) -> None:
@@ -221,6 +225,7 @@ def errors_are_at_their_lines(_: Path) -> None:
         ("SELECT 1 / (id - 1) AS a FROM range(3)", "Spark: Division by zero"),
         ("WITH a AS (SELECT 1) INSERT INTO b SELECT * FROM a", "Spark: Syntax error"),
         ("SELECT reflect('java.lang.Math', 'random') AS a", "not allowed"),
+        ("SELECT TRANSFORM(id) USING 'cat' AS a FROM range(3)", "not a program"),
     ]:
         said = failure(query)
         assert words in said and ":2:" in said and "SQLSTATE" not in said, said
