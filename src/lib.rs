@@ -48,7 +48,7 @@ pub use export::{Export, ExportOptions};
 pub use figure::{Figure, Format};
 pub use limits::Limits;
 pub use mark::ExportFormat;
-pub use output::replace_file;
+pub use output::{replace_file, spare_inputs};
 pub use query::Engine;
 pub use render::{Renderer, TextMode};
 pub use source::{FileLoader, Input, Loader};

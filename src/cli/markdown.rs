@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
-use isopleth::{Figure, Format, Renderer, Result, Spec};
+use isopleth::{Figure, Format, Renderer, Result, Spec, spare_inputs};
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
 use super::look::{self, Look};
 use super::messages::Messages;
 use super::options::Options;
 use super::tracking::{Stamper, Tracker};
-use super::{folder, html, is_standard_stream, spare_inputs, unreadable, update_file, write_to_stdout};
+use super::{folder, html, is_standard_stream, unreadable, update_file, write_to_stdout};
 
 #[derive(Args)]
 #[command(after_help = "Examples:

@@ -5,6 +5,7 @@ mod check;
 mod crash;
 mod export;
 mod folder;
+mod heap;
 mod html;
 mod init;
 mod look;
@@ -79,6 +80,7 @@ Then start a spec with the line
 }
 
 pub fn run() -> ExitCode {
+    heap::prepare();
     let Cli { command, messages } = Cli::parse();
     // The allocator may need it at any time.
     let messages = &*Box::leak(Box::new(messages));
@@ -135,14 +137,4 @@ fn update_file(path: &Path, bytes: &[u8]) -> Result<bool> {
         return Ok(false);
     }
     isopleth::replace_file(path, bytes).map(|()| true)
-}
-
-/// Refuses to write to a file that has been read.
-fn spare_inputs(path: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
-    let target = path.canonicalize().ok().filter(|target| target.is_file());
-    if target.is_some() && inputs.into_iter().any(|input| input.as_ref().canonicalize().ok() == target) {
-        let error = Diagnostic::error(format!("`{}` is an input, and would be overwritten", path.display()));
-        return Err(error.with_hint("choose another place for the output"));
-    }
-    Ok(())
 }

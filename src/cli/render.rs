@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use isopleth::{Format, Result};
+use isopleth::{Format, Result, spare_inputs};
 
 use super::look::{self, Look};
 use super::messages::Messages;
 use super::options::Options;
-use super::{is_standard_stream, spare_inputs, write_to_stdout};
+use super::{is_standard_stream, write_to_stdout};
 
 #[derive(Args)]
 #[command(after_help = "Examples:

@@ -7,15 +7,18 @@ use std::path::{Path, PathBuf};
 use crate::diagnostic::{Diagnostic, Result};
 
 /// Refuses to write to a file that is one of the `inputs`, which may be globs.
-pub(crate) fn spare_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+///
+/// # Errors
+/// If it is one.
+pub fn spare_inputs<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
     let target = path.canonicalize().ok().filter(|target| target.is_file());
     let is_input = |target: PathBuf| {
         inputs
-            .iter()
+            .into_iter()
             .any(|input| input.canonicalize().map_or_else(|_| fits_glob(&target, input), |input| input == target))
     };
     if target.is_some_and(is_input) {
-        let error = Diagnostic::error(format!("`{}` is an input of this figure", path.display()));
+        let error = Diagnostic::error(format!("`{}` is an input, and would be overwritten", path.display()));
         return Err(error.with_hint("choose another name for the output"));
     }
     Ok(())

@@ -15,8 +15,7 @@ mod tree;
 #[cfg(test)]
 mod samples;
 
-pub use file::replace_file;
-pub(crate) use file::spare_inputs;
+pub use file::{replace_file, spare_inputs};
 pub(crate) use hidden::flatten_hidden_pixels;
 pub(crate) use outlines::outline_texts;
 pub(crate) use pdf::pdf;

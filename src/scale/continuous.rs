@@ -1,5 +1,7 @@
 //! A domain of numbers or dates, mapped piece by piece.
 
+use fearless_simd::{Level, dispatch};
+
 /// What makes a scale's values evenly spaced.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Transform {
@@ -102,6 +104,20 @@ impl Continuous {
         piecewise(&self.transformed, &self.outputs, self.transform.apply(value), self.clamp)
     }
 
+    /// [`map`](Self::map) of each value. One straight piece, as most scales are, takes vector instructions.
+    pub fn map_run(&self, values: &[f64], places: &mut [f64]) {
+        let pairs = places.iter_mut().zip(values);
+        match (self.transform, &self.transformed[..], &self.outputs[..]) {
+            (Transform::Linear, &[start, end], &[first, last]) if start != end => {
+                let clamp = self.clamp;
+                dispatch!(Level::new(), _ => for (place, &value) in pairs {
+                    *place = mix(first, last, held(share(start, end, value), clamp));
+                });
+            }
+            _ => pairs.for_each(|(place, &value)| *place = self.map(value)),
+        }
+    }
+
     pub fn invert(&self, output: f64) -> f64 {
         self.transform.invert(piecewise(&self.outputs, &self.transformed, output, self.clamp))
     }
@@ -113,15 +129,24 @@ fn piecewise(from: &[f64], to: &[f64], value: f64, clamp: bool) -> f64 {
     let direction = if from[last] < from[0] { -1.0 } else { 1.0 };
     let piece = from[1..last].partition_point(|&stop| stop * direction <= value * direction);
     let (start, end) = (from[piece], from[piece + 1]);
-    // Halving keeps a domain as wide as the floats from overflowing.
-    let fraction =
-        if start == end && !value.is_nan() { 0.5 } else { (value / 2.0 - start / 2.0) / (end / 2.0 - start / 2.0) };
-    mix(to[piece], to[piece + 1], if clamp || fraction.is_infinite() { clamped(fraction, clamp) } else { fraction })
+    let fraction = if start == end && !value.is_nan() { 0.5 } else { share(start, end, value) };
+    mix(to[piece], to[piece + 1], held(fraction, clamp))
+}
+
+/// Halving keeps a domain as wide as the floats from overflowing.
+#[inline(always)]
+fn share(start: f64, end: f64, value: f64) -> f64 {
+    (value / 2.0 - start / 2.0) / (end / 2.0 - start / 2.0)
 }
 
 /// An infinite value is far beyond an end, but not so far that mixing gives NaN.
-fn clamped(fraction: f64, to_ends: bool) -> f64 {
-    if to_ends { fraction.clamp(0.0, 1.0) } else { fraction.clamp(-1e100, 1e100) }
+#[inline(always)]
+fn held(fraction: f64, to_ends: bool) -> f64 {
+    match to_ends {
+        true => fraction.clamp(0.0, 1.0),
+        false if fraction.is_infinite() => 1e100_f64.copysign(fraction),
+        false => fraction,
+    }
 }
 
 #[inline]

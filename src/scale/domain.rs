@@ -78,7 +78,17 @@ impl Domain {
                 per_row(values.len(), |row| *named.get(text.codes[row] as usize).unwrap_or(&missing))
             }
             (Self::Continuous(domain), _, Some(numbers)) => {
-                per_row(numbers.len(), |row| output(domain.map(numbers[row])))
+                let mut outputs = memory::zeroed(numbers.len());
+                parallel::for_each_chunk(&mut outputs, CHUNK, 2 * numbers.len(), |chunk, slots| {
+                    let mut places = [0.0; 256];
+                    for (slots, run) in
+                        slots.chunks_mut(places.len()).zip(numbers[chunk * CHUNK..].chunks(places.len()))
+                    {
+                        domain.map_run(run, &mut places);
+                        slots.iter_mut().zip(&places).for_each(|(slot, &place)| *slot = output(place));
+                    }
+                });
+                outputs
             }
             _ => per_row(values.len(), |row| output(self.locate(&values.get(row)))),
         }
@@ -104,8 +114,10 @@ impl Domain {
     }
 }
 
+/// The rows that a thread takes at a time.
+const CHUNK: usize = 1 << 14;
+
 fn per_row<T: Copy + Default + Send>(rows: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    const CHUNK: usize = 1 << 14;
     let mut values = memory::zeroed(rows);
     parallel::for_each_chunk(&mut values, CHUNK, 2 * rows, |chunk, slots| {
         slots.iter_mut().zip(chunk * CHUNK..).for_each(|(slot, row)| *slot = value(row));

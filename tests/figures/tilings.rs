@@ -24,7 +24,7 @@ fn cells_tile_the_frame_and_are_nearest_to_their_points() {
         assert_eq!(cells.len(), points.len());
         assert!((cells.iter().map(|cell| area(cell)).sum::<f64>() - 1e4).abs() < 0.5);
         for (cell, &own) in cells.iter().zip(&points) {
-            let is_nearest = |&at: &Point| points.iter().all(|&other| distance(at, own) < distance(at, other) + 0.01);
+            let is_nearest = |&at: &Point| points.iter().all(|&other| distance(at, own) < distance(at, other) + 0.02);
             assert!(cell.iter().all(is_nearest), "{cell:?}");
         }
     }

@@ -12,12 +12,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
-use isopleth::{Diagnostic, FileLoader, Format, Result};
+use isopleth::{Diagnostic, FileLoader, Format, Result, spare_inputs};
 
 use super::look::{self, Look};
 use super::messages::Messages;
 use super::options::Options;
-use super::{folder, io_error, spare_inputs, update_file};
+use super::{folder, io_error, update_file};
 use hashes::{InputHashes, hash, hash_of_file};
 use job::{Builder, Outcome, Output, State};
 use manifest::Manifest;

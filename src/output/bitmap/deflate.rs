@@ -122,7 +122,7 @@ pub(super) fn block(bytes: &[u8], repeats: &[Repeat]) -> Vec<u8> {
 
 /// Blocks from zlib that end on a byte, for `bytes` that follow some `earlier` ones.
 pub(super) fn thorough_blocks(earlier: &[u8], bytes: &[u8]) -> Vec<u8> {
-    let mut compressor = Compress::new(Compression::new(7), false);
+    let mut compressor = Compress::new(Compression::default(), false);
     let mut blocks = Vec::with_capacity(bytes.len() + bytes.len() / 8 + 1024);
     let done = compressor
         .set_dictionary(earlier)

@@ -92,13 +92,15 @@ fn best_recipe(bitmap: &Bitmap, format: &Format) -> Recipe {
     trials.into_iter().min_by_key(|&(bits, _)| bits).expect("there are recipes").1
 }
 
-/// A thorough recipe if it does better than the quick one on the rows in the middle.
+/// zlib on unfiltered rows, if the rows in the middle show it to do better than the quick recipe.
 fn or_thorough(quick: Recipe, bitmap: &Bitmap, format: &Format) -> Recipe {
     let rows = 8192_usize.div_ceil(bitmap.width).min(bitmap.height);
     let band = (bitmap.height - rows) / 2..(bitmap.height + rows) / 2;
-    let recipes = [quick, Recipe(Filter::None, Search::Thorough), Recipe(Filter::Left, Search::Thorough)];
-    let size = |recipe| (Piece::of(bitmap, format, recipe, band.clone()).deflated.len(), recipe);
-    parallel::map(recipes, work(bitmap), size).into_iter().min_by_key(|trial| trial.0).map_or(quick, |trial| trial.1)
+    let thorough = Recipe(Filter::None, Search::Thorough);
+    let size = |recipe| Piece::of(bitmap, format, recipe, band.clone()).deflated.len();
+    let sizes = parallel::map([quick, thorough], work(bitmap), size);
+    // It gains about an eighth once it has more rows to look back on.
+    if 8 * sizes[1] < 9 * sizes[0] { thorough } else { quick }
 }
 
 /// Some rows, compressed.

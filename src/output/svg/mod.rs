@@ -50,6 +50,7 @@ struct Writer {
 #[derive(Clone, Copy, Default)]
 struct Inherited {
     is_exact: bool,
+    is_filled: bool,
     is_stroked: bool,
     is_faint: bool,
 }
@@ -59,15 +60,17 @@ impl Inherited {
         match self {
             Self { is_exact: true, .. } => Purpose::Vertices,
             Self { is_stroked: true, is_faint: false, .. } => Purpose::Line,
+            Self { is_stroked: true, is_filled: false, .. } => Purpose::FaintLine,
             _ => Purpose::Edge,
         }
     }
 
     fn with(self, property: &Property) -> Self {
         match *property {
+            Property::Fill(paint) => Self { is_filled: paint != Paint::None, ..self },
             Property::Stroke(paint) => Self { is_stroked: paint != Paint::None, ..self },
             Property::MarkerMid(_) | Property::Abutting => Self { is_exact: true, ..self },
-            Property::StrokeOpacity(opacity) => Self { is_faint: opacity <= 0.25, ..self },
+            Property::StrokeOpacity(opacity) => Self { is_faint: opacity <= 0.15, ..self },
             _ => self,
         }
     }
@@ -78,6 +81,7 @@ impl Writer {
         self.xml.raw("<svg xmlns=\"http://www.w3.org/2000/svg\"");
         self.size(area);
         self.open_with(style, &SHRINKS_TO_FIT);
+        self.inherited.is_filled = true;
         if let Some(placement) = Placement::of(style) {
             self.linked(style, |writer| writer.placed(&placement, |writer| writer.children(children)));
         }

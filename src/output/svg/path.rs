@@ -1,4 +1,4 @@
-//! Short path data that stays within a hundredth of a pixel of a line, and a tenth of the edge of a fill.
+//! Short path data that is as exact as its [`Purpose`] needs.
 //!
 //! Each step is taken from where the rounded steps before it have led, so errors do not add up.
 
@@ -18,6 +18,9 @@ const LONGEST_STEP: i64 = 10_000_000;
 /// A line whose steps are this many pixels long has few numbers to shorten, and each places many pixels.
 const LONG_STEP: f64 = 6.0;
 
+/// A shape with no more points, such as a bar or a symbol, is neither a long line nor a ragged edge.
+const FEW_POINTS: usize = 8;
+
 const VERBS_PER_PIECE: usize = 1 << 15;
 
 /// What a path is used for.
@@ -27,8 +30,10 @@ pub(super) enum Purpose {
     Vertices,
     /// A thin line shows the least shift.
     Line,
-    /// The edge of a fill or a clip, or a faint line.
+    /// The edge of a fill or a clip.
     Edge,
+    /// A line such as those of a grid.
+    FaintLine,
 }
 
 /// How far the data may move a path, in thousandths of a pixel.
@@ -50,8 +55,9 @@ impl Slack {
         let is_coarse = steps.len() <= 2 * steps.filter(|&length| length >= LONG_STEP).count();
         match purpose {
             Purpose::Vertices => Self { straightening: None, rounding: 0 },
-            Purpose::Edge if path.points.len() > 8 => Self { straightening: Some(35.0), rounding: 45 },
-            _ if is_coarse => Self { straightening: Some(0.0), rounding: 0 },
+            Purpose::Edge if path.points.len() > FEW_POINTS => Self { straightening: Some(30.0), rounding: 30 },
+            Purpose::FaintLine if path.points.len() > FEW_POINTS => Self { straightening: Some(300.0), rounding: 50 },
+            _ if is_coarse && path.points.len() > FEW_POINTS => Self { straightening: Some(0.0), rounding: 0 },
             _ => Self { straightening: Some(0.0), rounding: 5 },
         }
     }
@@ -198,7 +204,9 @@ impl Pen<'_> {
     #[inline]
     fn line_to(&mut self, to: Option<Place>) {
         let (Some(from), Some(to)) = (self.at, to) else { return self.move_to(to) };
-        let step = [0, 1].map(|dim| shortened(to[dim] - from[dim], self.rounding));
+        // Steep zigzags are thinner than the slack.
+        let slack = |step: i64| self.rounding.min(if step.abs() < 200 { 5 } else { i64::MAX });
+        let step = [0, 1].map(|dim| to[dim] - from[dim]).map(|step| shortened(step, slack(step)));
         self.at = Some([from[0] + step[0], from[1] + step[1]]);
         match step {
             [0, 0] => {}

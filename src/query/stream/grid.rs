@@ -114,31 +114,58 @@ struct Counts<'a> {
     grid: Grid,
     groups: Groups,
     limits: &'a Limits,
-    /// For each group, its cells and one for the rows beyond them. Small counts keep more of them in the cache.
-    counts: Vec<Vec<u32>>,
-    /// The group and the cell of each count that has wrapped around, once for each time.
-    carries: Vec<(usize, usize)>,
+    /// For each group, its cells and one for the rows beyond them.
+    counts: Vec<Tally>,
+}
+
+/// Counts whose lowest bytes are kept apart, so that those of a million cells fit the processor's cache.
+struct Tally {
+    low: Vec<u8>,
+    /// How often each low byte has wrapped around. That allows a million million rows in a cell.
+    wraps: Vec<u32>,
+}
+
+impl Tally {
+    fn new(cells: usize) -> Self {
+        Self { low: memory::zeroed(cells), wraps: memory::zeroed(cells) }
+    }
+
+    #[inline(always)]
+    fn count(low: &mut [u8], wraps: &mut [u32], cell: usize) {
+        low[cell] = low[cell].wrapping_add(1);
+        if low[cell] == 0 {
+            std::hint::cold_path();
+            wraps[cell] += 1;
+        }
+    }
+
+    fn totals(&self) -> impl Iterator<Item = u64> {
+        self.low.iter().zip(&self.wraps).map(|(&low, &wraps)| u64::from(wraps) << 8 | u64::from(low))
+    }
+
+    fn absorb(&mut self, other: &Self) {
+        for ((low, wraps), more) in self.low.iter_mut().zip(&mut self.wraps).zip(other.totals()) {
+            let sum = u64::from(*low) + more;
+            (*low, *wraps) = (sum as u8, *wraps + (sum >> 8) as u32);
+        }
+    }
 }
 
 impl<'a> Counts<'a> {
     fn new(grid: Grid, groups: Groups, limits: &'a Limits) -> Self {
-        Self { grid, groups, limits, counts: Vec::new(), carries: Vec::new() }
+        Self { grid, groups, limits, counts: Vec::new() }
     }
 
     fn grow(&mut self) -> Result<()> {
         self.limits.check(Limit::DataBytes, self.bytes() as f64)?;
-        self.counts.resize_with(self.groups.count(), || memory::zeroed(self.grid.cells + 1));
+        self.counts.resize_with(self.groups.count(), || Tally::new(self.grid.cells + 1));
         Ok(())
     }
 
     fn finish(self) -> Batch {
-        let Self { grid, groups, counts, carries, .. } = self;
-        let total = |group: usize, cell: usize, count: u32| {
-            let wraps = carries.iter().filter(|&&carry| carry == (group, cell)).count() as u64;
-            Some((wraps << 32) + u64::from(count)).filter(|&total| total > 0).map_or(UNTOUCHED, |total| total as f64)
-        };
-        let counts_of = |group| counts.get(group).map_or(&[][..], Vec::as_slice).iter().enumerate();
-        list(groups, grid.cells, |group| counts_of(group).map(move |(cell, &count)| total(group, cell, count)))
+        let Self { grid, groups, counts, .. } = self;
+        let value = |total: u64| if total > 0 { total as f64 } else { UNTOUCHED };
+        list(groups, grid.cells, |group| counts.get(group).into_iter().flat_map(Tally::totals).map(value))
     }
 }
 
@@ -148,22 +175,16 @@ impl Fold for Counts<'_> {
     fn add(&mut self, batch: Batch) -> Result<()> {
         let groups = if self.grid.keys > 0 { self.groups.assign(&batch) } else { Vec::new() };
         self.grow()?;
-        let Self { grid, counts, carries, .. } = self;
-        let mut count = |counts: &mut [u32], group: usize, cell: usize| {
-            counts[cell] = counts[cell].wrapping_add(1);
-            if counts[cell] == 0 {
-                std::hint::cold_path();
-                carries.push((group, cell));
-            }
-        };
+        let Self { grid, counts, .. } = self;
         grid.place(grid.coordinates(&batch), |start, cells| match &mut counts[..] {
             [only] => {
-                let only = &mut only[..];
-                cells.iter().for_each(|&cell| count(only, 0, cell as usize));
+                let (low, wraps) = (&mut only.low[..], &mut only.wraps[..]);
+                cells.iter().for_each(|&cell| Tally::count(low, wraps, cell as usize));
             }
             counts => {
                 for (&cell, &group) in cells.iter().zip(&groups[start..]) {
-                    count(&mut counts[group as usize], group as usize, cell as usize);
+                    let Tally { low, wraps } = &mut counts[group as usize];
+                    Tally::count(low, wraps, cell as usize);
                 }
             }
         });
@@ -173,20 +194,12 @@ impl Fold for Counts<'_> {
     fn merge(&mut self, other: Self) -> Result<()> {
         let groups = self.groups.absorb(other.groups);
         self.grow()?;
-        self.carries.extend(other.carries.iter().map(|&(group, cell)| (groups[group] as usize, cell)));
-        for (&group, more) in groups.iter().zip(other.counts) {
-            for (cell, (count, more)) in self.counts[group as usize].iter_mut().zip(more).enumerate() {
-                *count = count.wrapping_add(more);
-                if *count < more {
-                    self.carries.push((group as usize, cell));
-                }
-            }
-        }
+        groups.iter().zip(&other.counts).for_each(|(&group, more)| self.counts[group as usize].absorb(more));
         Ok(())
     }
 
     fn bytes(&self) -> usize {
-        self.groups.bytes() + self.groups.count() * self.grid.cells * size_of::<u32>()
+        self.groups.bytes() + self.groups.count() * self.grid.cells * (size_of::<u8>() + size_of::<u32>())
     }
 }
 

@@ -4,6 +4,8 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 
 use super::*;
+use crate::limits::Limits;
+use crate::source::Loader;
 use crate::source::columnar::tests::{ROWS, fixture};
 use crate::source::tests::{Memory, typed};
 use crate::source::{FileLoader, read};
@@ -140,7 +142,8 @@ fn a_glob_joins_its_files_in_order() {
     ] {
         std::fs::write(folder.join(name), text).unwrap();
     }
-    let read = |glob: &str| in_batches(&folder.join(glob), &ReadOptions::default(), &FileLoader, &mut Vec::new());
+    let read =
+        |glob: &str| in_batches(&folder.join(glob), &ReadOptions::default(), &FileLoader::default(), &mut Vec::new());
     let table = read("**/*.csv").unwrap();
     assert_eq!(table.fields[0].column.numbers().unwrap(), [1.0, 2.0, 3.0]);
     assert_eq!([0, 2].map(|row| table.fields[1].column.get(row)), [Value::Null, Value::Text("y".into())]);

@@ -41,7 +41,7 @@ impl Search {
     }
 
     /// Of sites equally near, gives the one with the least x, then the least y.
-    #[inline]
+    #[inline(always)]
     pub fn nearest(&self, x: f64, y: f64) -> Found<'_> {
         match self.tiles.candidates(x, y) {
             [] => self.tree.nearest(x, y),
@@ -50,7 +50,7 @@ impl Search {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn first_nearest<'a, const N: usize>(sites: &'a [Site], groups: &[[u32; N]], x: f64, y: f64) -> Found<'a> {
     // The bits of positive floats are in their order, and integers can be chosen without a branch.
     let (mut best, mut least) = (0, u64::MAX);

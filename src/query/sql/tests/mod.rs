@@ -21,7 +21,7 @@ use crate::table::{Table, Value};
 const NOWHERE: Span = Span { start: 0, end: 0 };
 
 fn executor(engine: Engine) -> Executor<'static> {
-    executor_with(&FileLoader, engine)
+    executor_with(Box::leak(Box::new(FileLoader::default())), engine)
 }
 
 fn executor_with(loader: &dyn Loader, engine: Engine) -> Executor<'_> {

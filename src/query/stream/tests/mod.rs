@@ -39,7 +39,8 @@ fn run_within(origin: Origin, filters: Vec<Predicate>, reduction: Reduction, lim
     let span = Span::default();
     let source = Arc::new(Source { name: None, origin, select: Vec::new(), conditions: Vec::new(), span });
     let formulas = formula::Context { functions: &Functions::default(), limits };
-    let mut executor = crate::query::Executor::new(&FileLoader, formulas, crate::query::Engine::Auto);
+    let loader = FileLoader::default();
+    let mut executor = crate::query::Executor::new(&loader, formulas, crate::query::Engine::Auto);
     Executor::default().run(&Plan { source, filters, reduction, span }, &mut executor.cx)
 }
 
