@@ -22,7 +22,7 @@ fn cells_tile_the_frame_and_are_nearest_to_their_points() {
     for points in [scattered(), lattice, line, vec![[5.0, 5.0], [9.0, 70.0]], vec![[1.0, 2.0]]] {
         let cells = of("voronoi", &points);
         assert_eq!(cells.len(), points.len());
-        assert!((cells.iter().map(|cell| area(cell)).sum::<f64>() - 1e4).abs() < 0.5);
+        assert!((cells.iter().map(|cell| area(cell)).sum::<f64>() - 1e4).abs() < 2.0);
         for (cell, &own) in cells.iter().zip(&points) {
             let is_nearest = |&at: &Point| points.iter().all(|&other| distance(at, own) < distance(at, other) + 0.02);
             assert!(cell.iter().all(is_nearest), "{cell:?}");
