@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-const KEYS: [&str; 3] = ["password", "passwd", "pwd"];
+const KEYS: [&str; 4] = ["password", "passwd", "pwd", ";token"];
 pub(super) const MASK: &str = "***";
 
 /// The text of a message, in which a backtick ends what is quoted.

@@ -104,7 +104,7 @@ impl Continuous {
         piecewise(&self.transformed, &self.outputs, self.transform.apply(value), self.clamp)
     }
 
-    /// [`map`](Self::map) of each value. One straight piece, as most scales are, takes vector instructions.
+    /// [`map`](Self::map) of each value. One or two straight pieces, as most scales have, take vector instructions.
     pub fn map_run(&self, values: &[f64], places: &mut [f64]) {
         let pairs = places.iter_mut().zip(values);
         match (self.transform, &self.transformed[..], &self.outputs[..]) {
@@ -112,6 +112,14 @@ impl Continuous {
                 let clamp = self.clamp;
                 dispatch!(Level::new(), _ => for (place, &value) in pairs {
                     *place = mix(first, last, held(share(start, end, value), clamp));
+                });
+            }
+            (Transform::Linear, &[start, pivot, end], &[first, middle, last]) if start < pivot && pivot < end => {
+                let clamp = self.clamp;
+                dispatch!(Level::new(), _ => for (place, &value) in pairs {
+                    let pick = |above: f64, below: f64| if pivot <= value { above } else { below };
+                    let fraction = held(share(pick(pivot, start), pick(end, pivot), value), clamp);
+                    *place = mix(pick(middle, first), pick(last, middle), fraction);
                 });
             }
             _ => pairs.for_each(|(place, &value)| *place = self.map(value)),
@@ -178,6 +186,19 @@ mod tests {
         let falling = Continuous::new(Transform::Linear, vec![100.0, 10.0, 0.0]);
         assert_eq!([190.0, 55.0, 10.0, 5.0].map(|value| falling.map(value)), [-0.5, 0.25, 0.5, 0.75]);
         assert_eq!(Continuous { clamp: true, ..falling }.map(190.0), 0.0);
+    }
+
+    #[test]
+    fn a_run_maps_as_each_of_its_values_does() {
+        let values = [f64::NEG_INFINITY, -7.0, 0.0, 0.3, 1.0, 2.5, 4.0, 9.0, f64::INFINITY, f64::NAN];
+        for stops in [&[0.0, 4.0][..], &[4.0, 0.0], &[0.0, 1.0, 4.0], &[4.0, 1.0, 0.0], &[1.0, 1.0]] {
+            for clamp in [false, true] {
+                let (scale, mut places) =
+                    (Continuous { clamp, ..Continuous::new(Transform::Linear, stops.into()) }, [0.0; 10]);
+                scale.map_run(&values, &mut places);
+                assert_eq!(format!("{places:?}"), format!("{:?}", values.map(|value| scale.map(value))));
+            }
+        }
     }
 
     #[test]

@@ -54,7 +54,7 @@ macro_rules! marks {
 
         fn read_kind(name: &str, entries: &[Entry], reader: &mut Reader) -> Result<(MarkKind, MarkOptions)> {
             match name {
-                $($name => reader.options(entries, &["mark"]).map(|(own, common)| (MarkKind::$variant(Box::new(own)), common)),)+
+                $($name => read_as(MarkKind::$variant, entries, reader),)+
                 other => Err(unknown_mark(other)),
             }
         }
@@ -119,6 +119,16 @@ marks! {
     "gridY" => GridY(AxisOptions),
     "gridFx" => GridFx(AxisOptions),
     "gridFy" => GridFy(AxisOptions),
+}
+
+/// Out of line, or the options of every kind of mark would each take room on the stack.
+#[inline(never)]
+fn read_as<O: Options>(
+    kind: fn(Box<O>) -> MarkKind,
+    entries: &[Entry],
+    reader: &mut Reader,
+) -> Result<(MarkKind, MarkOptions)> {
+    reader.options(entries, &["mark"]).map(|(own, common)| (kind(Box::new(own)), common))
 }
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> + Clone {

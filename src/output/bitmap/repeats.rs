@@ -90,7 +90,10 @@ fn longest<const PIXEL: usize>(
     let most = LONGEST_REPEAT.min(room);
     let mut lengths = differences.map(|difference| most.min(difference.trailing_zeros() as usize / 8));
     if lengths.contains(&8) {
-        lengths = distances.map(|distance| common_length(bytes, at, distance, most));
+        // A difference within the first word has settled the length already.
+        for (length, distance) in lengths.iter_mut().zip(distances).filter(|(length, _)| **length == 8) {
+            *length = common_length(bytes, at, distance, most);
+        }
     }
     // One key for the longer and then the nearer leaves no branch to mispredict.
     let key = |i: usize| (lengths[i] / PIXEL) << 16 | (WINDOW - distances[i]);

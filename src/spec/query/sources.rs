@@ -41,7 +41,7 @@ options! {
 options! {
     /// A database server.
     DatabaseOptions {
-        /// The name of an ADBC driver, such as `postgresql`.
+        /// The name of an ADBC driver: `postgresql` or `spark`.
         driver: String,
         /// Where the database is.
         uri: Uri,
