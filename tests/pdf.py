@@ -90,7 +90,10 @@ def text_as_paths_needs_no_font(folder: Path) -> None:
 def a_users_font_leads_and_others_fill_in(folder: Path) -> None:
     serif, sans = (tool("fc-match", "-f", "%{file}", f"DejaVu {name}").decode() for name in ("Serif", "Sans"))
     # Of these two and Inter, only DejaVu Sans has a snowman, so it sets that line.
-    spec, flags = "subtitle: Snow ☃ depth\ncaption: Plain\nheight: 100\nmarks: [{mark: frame}]", ["--font", serif, "--font", sans]
+    spec, flags = (
+        "subtitle: Snow ☃ depth\ncaption: Plain\nheight: 100\nmarks: [{mark: frame}]",
+        ["--font", serif, "--font", sans],
+    )
     path = pdf(folder, spec, *flags)
     assert sorted(fonts(path)) == ["DejaVuSans", "DejaVuSerif"], fonts(path)
     assert text(path).split() == ["Snow", "☃", "depth", "Plain"]
