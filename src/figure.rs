@@ -1,11 +1,14 @@
 //! A finished figure, and the files that it can become.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
 use crate::output;
+use crate::scene::Node;
 use crate::text::Fonts;
 
 /// A kind of output file.
@@ -65,15 +68,14 @@ impl std::str::FromStr for Format {
 /// assert!(figure.encode(Format::Png)?.starts_with(b"\x89PNG"));
 /// # Ok::<(), isopleth::Diagnostic>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Figure {
-    pub(crate) svg: String,
-    pub(crate) name: String,
+    pub(crate) scene: Arc<Node>,
+    /// Written when it is first asked for. A PNG does without it.
+    pub(crate) svg: OnceLock<String>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) explanations: Vec<String>,
     pub(crate) missing_glyphs: Vec<char>,
-    /// The first picture that is only a link.
-    pub(crate) remote_picture: Option<String>,
     pub(crate) has_background: bool,
     pub(crate) used_database: bool,
     /// The spec and its data files, which no output may replace.
@@ -86,12 +88,12 @@ pub struct Figure {
 impl Figure {
     /// The figure as SVG, fit for a file or to inline in a page.
     pub fn svg(&self) -> &str {
-        &self.svg
+        self.svg.get_or_init(|| output::svg(&self.scene))
     }
 
     /// What a screen reader calls it: its `ariaLabel` or title, or else the kinds of its marks.
     pub fn name(&self) -> &str {
-        &self.name
+        self.scene.name().unwrap_or_default()
     }
 
     /// What may make this figure differ from the one that was meant.
@@ -115,7 +117,7 @@ impl Figure {
             return Vec::new();
         }
         let glyphs = glyph_warning(&self.missing_glyphs);
-        let pictures = self.remote_picture.as_ref().map(|link| {
+        let pictures = self.scene.first_remote().map(|link| {
             let (link, kind) = (link.escape_debug(), format.extension().to_uppercase());
             Diagnostic::warning(format!(
                 "nothing is fetched from the network, so the {kind} lacks pictures such as `{link}`"
@@ -131,12 +133,12 @@ impl Figure {
     /// If an image would be too large, or the scale of a PNG is not a positive number.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>> {
         match format {
-            Format::Svg => Ok(self.svg.clone().into_bytes()),
+            Format::Svg => Ok(self.svg().into()),
             Format::Png => {
                 let paper = if self.has_background { Color::TRANSPARENT } else { Color::WHITE };
-                output::png(&self.svg, self.scale, paper, &self.fonts, &self.limits)
+                output::png(&self.scene, self.scale, paper, &self.fonts, &self.limits)
             }
-            Format::Pdf => output::pdf(&self.svg, &self.name, &self.fonts, &self.limits),
+            Format::Pdf => output::pdf(self.svg(), self.name(), &self.fonts, &self.limits),
         }
     }
 
@@ -156,9 +158,15 @@ impl Figure {
         let path = path.as_ref();
         output::spare_inputs(path, &self.inputs)?;
         match format {
-            Format::Svg => output::replace_file(path, self.svg.as_bytes()),
+            Format::Svg => output::replace_file(path, self.svg().as_bytes()),
             _ => output::replace_file(path, &self.encode(format)?),
         }
+    }
+}
+
+impl fmt::Debug for Figure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Figure").field("name", &self.name()).field("warnings", &self.warnings).finish_non_exhaustive()
     }
 }
 

@@ -79,6 +79,18 @@ fn centroid(ring: &Ring, is_degrees: bool) -> Option<(f64, Position)> {
     (area != 0.0).then(|| (area.abs(), [0, 1].map(|axis| origin[axis] + moment[axis] / area)))
 }
 
+/// One instruction, where `f64::min` takes several. On every CPU it gives `b` for two zeros, or if either is NaN.
+#[inline]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The counterpart of [`lesser`].
+#[inline]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

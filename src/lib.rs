@@ -29,6 +29,7 @@ mod output;
 mod parallel;
 mod plot;
 mod projection;
+mod quantile;
 mod query;
 mod render;
 mod scale;
@@ -48,6 +49,8 @@ pub use export::{Export, ExportOptions};
 pub use figure::{Figure, Format};
 pub use limits::Limits;
 pub use mark::ExportFormat;
+// For the command, which writes its pages and manifests as figures are written. No part of the API.
+#[doc(hidden)]
 pub use output::{replace_file, spare_inputs};
 pub use query::Engine;
 pub use render::{Renderer, TextMode};

@@ -3,25 +3,28 @@
 use crate::diagnostic::{Diagnostic, Result};
 use crate::memory;
 
+/// The most nesting that a small stack is sure to hold, however far the limit is raised.
+const DEEPEST: u64 = 250;
+
 /// How much work a spec may ask for. Past a limit, rendering stops with an error that names it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
     /// Bytes of a spec, after its aliases and params are expanded.
     pub spec_bytes: u64,
-    /// Levels of nesting in a spec or a formula.
+    /// Levels of nesting in a spec or a formula. More than 250 counts as 250.
     pub nesting: u64,
     /// Pixels in an image, or cells in the computed grids of a spec.
     pub pixels: u64,
     /// Levels of one contour or density mark.
     pub levels: u64,
-    /// Ticks on one axis or legend.
+    /// Ticks or categories of one scale.
     pub ticks: u64,
     /// Facets in one plot.
     pub facets: u64,
     /// Plots in one spec.
     pub plots: u64,
-    /// Loop steps that a formula takes for one value.
+    /// Steps that a formula's loops or a random walk take for one value.
     pub loop_steps: u64,
     /// Bytes of one data file in memory, after decompression.
     pub data_bytes: u64,
@@ -79,14 +82,17 @@ impl Limits {
     /// The error for work that has passed the limit.
     pub(crate) fn exceeded(&self, limit: Limit) -> Diagnostic {
         let (most, what, flag) = self.describe(limit);
-        Diagnostic::error(format!("more than {most} {what}"))
-            .with_hint(format!("if that is intended, raise the limit with `{flag}`"))
+        let hint = match limit {
+            Limit::Nesting if most == DEEPEST => format!("`{flag}` goes no higher, so split what is nested into parts"),
+            _ => format!("if that is intended, raise the limit with `{flag}`"),
+        };
+        Diagnostic::error(format!("more than {most} {what}")).with_hint(hint)
     }
 
     fn describe(&self, limit: Limit) -> (u64, &'static str, &'static str) {
         match limit {
             Limit::SpecBytes => (self.spec_bytes, "bytes in the expanded spec", "--max-spec-bytes"),
-            Limit::Nesting => (self.nesting, "levels of nesting", "--max-nesting"),
+            Limit::Nesting => (self.nesting.min(DEEPEST), "levels of nesting", "--max-nesting"),
             Limit::Pixels => (self.pixels, "pixels in one image or grid", "--max-pixels"),
             Limit::TotalPixels => (self.pixels, "pixels in all the fields of the spec", "--max-pixels"),
             Limit::Levels => (self.levels, "levels", "--max-levels"),

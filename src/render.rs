@@ -98,7 +98,7 @@ impl Renderer {
     }
 
     /// Lets formulas call `f` by name, as in `fill: {expr: "name(x, y)"}`. NaN means no value.
-    pub fn function(mut self, name: &str, f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
+    pub fn function(mut self, name: impl Into<String>, f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         self.functions.insert(name, 2, Arc::new(move |arguments| f(arguments[0], arguments[1])));
         self
     }
@@ -119,7 +119,8 @@ impl Renderer {
         Self { limits, ..self }
     }
 
-    /// Sets the pixels of a PNG for each pixel of the figure. The default is 1.
+    /// Sets the pixels of a PNG for each pixel of the figure. The default is 1. In every format, a crowded line of a
+    /// query keeps enough points for that many pixels.
     pub fn scale(self, scale: f64) -> Self {
         Self { scale, ..self }
     }
@@ -175,10 +176,9 @@ impl Renderer {
             warnings.dedup();
         }
         Ok(Figure {
-            svg: output::svg(&scene),
-            name: scene.name().unwrap_or_default().to_owned(),
+            scene: Arc::new(scene),
+            svg: Default::default(),
             missing_glyphs,
-            remote_picture: scene.first_remote().map(str::to_owned),
             has_background,
             used_database: plotted.used_database,
             explanations: explanations.iter().map(|(span, plan)| format!("{}: {plan}", spec.place_of(*span))).collect(),
@@ -205,7 +205,8 @@ impl Renderer {
     /// # Errors
     /// If the file cannot be read, or nothing in it can be drawn.
     pub fn starter(&self, data: impl AsRef<Path>) -> Result<String> {
-        let renderer = self.clone().share_data();
+        // The spec declares no params, so overrides would be refused.
+        let renderer = Self { params: Vec::new(), ..self.clone() }.share_data();
         let access = Access { loader: &*self.loader, limits: &self.limits, cache: renderer.cache.as_deref() };
         crate::starter::starter(data.as_ref(), access, |text| renderer.render(&Spec::new(text)).map(drop))
     }
@@ -235,7 +236,7 @@ impl Renderer {
             data: document.data(),
             databases: document.databases(),
             engine: self.engine,
-            pixel_ratio: self.scale,
+            pixel_ratio: if self.scale.is_finite() { self.scale.max(1.0) } else { 1.0 },
             theme: Theme::Light,
             all_fonts: &self.fonts,
             explanations: Vec::new(),

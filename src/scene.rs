@@ -32,7 +32,8 @@ pub(crate) enum Content {
         children: Vec<Node>,
     },
     Group(Vec<Node>),
-    Path(Path),
+    /// Shared, since a mark keeps its outlines and they may have millions of points.
+    Path(Arc<Path>),
     Rect {
         area: Rect,
         radii: [f64; 2],

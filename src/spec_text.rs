@@ -1,5 +1,6 @@
 //! A spec as its author wrote it.
 
+use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -16,7 +17,7 @@ use crate::{source, spec};
 /// assert!(spec.render()?.svg().contains("aria-label=\"contour\""));
 /// # Ok::<(), isopleth::Diagnostic>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Spec {
     pub(crate) text: String,
     pub(crate) path: PathBuf,
@@ -80,6 +81,13 @@ impl Spec {
     pub(crate) fn place_of(&self, span: Span) -> String {
         let Location { file, line, column, .. } = Location::of(&self.path.to_string_lossy(), &self.text, span);
         format!("{file}:{line}:{column}")
+    }
+}
+
+impl fmt::Debug for Spec {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        // The text may hold a database's address, with its password.
+        f.debug_struct("Spec").field("path", &self.path).finish_non_exhaustive()
     }
 }
 

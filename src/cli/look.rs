@@ -19,7 +19,7 @@ pub struct Look {
     /// How an SVG or a PDF holds its words.
     #[arg(long, value_enum, default_value_t = TextName::Text)]
     text: TextName,
-    /// The pixels of a PNG for each pixel of the figure.
+    /// The pixels of a PNG for each pixel of the figure. Crowded lines of queries keep that much detail in any format.
     #[arg(long, value_parser = positive, allow_negative_numbers = true)]
     scale: Option<f64>,
 }
@@ -68,7 +68,7 @@ impl Look {
     /// A warning for each option that none of these formats can show.
     pub fn idle_options(&self, formats: &[Format]) -> Vec<Diagnostic> {
         let options = [
-            (self.scale.is_some() && !formats.contains(&Format::Png), "`--scale` has an effect only on PNG"),
+            (self.scale.is_some() && !formats.contains(&Format::Png), "`--scale` enlarges only a PNG"),
             (
                 self.theme == ThemeName::Auto && !formats.contains(&Format::Svg),
                 "`--theme auto` has an effect only on SVG",

@@ -1,19 +1,18 @@
 //! `isopleth markdown`.
 
 use std::io::Read;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
-use isopleth::{Figure, Format, Renderer, Result, Spec, spare_inputs};
-use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
+use isopleth::{Format, Result, spare_inputs};
 
+use super::blocks::{Page, inline};
 use super::look::{self, Look};
 use super::messages::Messages;
 use super::options::Options;
 use super::tracking::{Stamper, Tracker};
-use super::{folder, html, is_standard_stream, unreadable, update_file, write_to_stdout};
+use super::{folder, html, input_name, is_standard_stream, unreadable, update_file, write_to_stdout};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -49,7 +48,7 @@ pub fn run(arguments: &Arguments, messages: &Messages) -> Result<()> {
     let Arguments { file, output, images, format, link_prefix, options, look } = arguments;
     let format = format.unwrap_or(Format::Svg);
     messages.warn(&look.idle_options(&[format]))?;
-    let (name, mut text) = (if is_standard_stream(file) { Path::new("<stdin>") } else { file }, String::new());
+    let (name, mut text) = (input_name(file), String::new());
     options.open(file)?.read_to_string(&mut text).map_err(|error| unreadable(name, &error))?;
 
     let tracker = Tracker::new(options.access.loader()?, Arc::new(NoStamps));
@@ -73,12 +72,8 @@ pub fn run(arguments: &Arguments, messages: &Messages) -> Result<()> {
         options.check_output(output)?;
         spare_inputs(output, tracker.stamps().keys().chain([file]).chain(&look.fonts))?;
     }
-    files.iter().try_for_each(|(path, bytes)| update_file(path, bytes).map(drop))?;
-    if is_standard_stream(output) {
-        write_to_stdout(text.as_bytes())
-    } else {
-        update_file(output, text.as_bytes()).map(drop)
-    }
+    files.iter().try_for_each(|(path, bytes)| update_file(path, bytes))?;
+    if is_standard_stream(output) { write_to_stdout(text.as_bytes()) } else { update_file(output, text.as_bytes()) }
 }
 
 /// Only the paths matter here.
@@ -90,74 +85,8 @@ impl Stamper for NoStamps {
     }
 }
 
-/// Markdown leaves a block of HTML alone up to the next blank line, and an SVG has none.
-pub fn inline(figure: &Figure) -> String {
-    format!("<figure class=\"isopleth\">\n{}</figure>", figure.svg())
-}
-
 /// Text that Markdown will not take for markup.
 fn plain(text: &str) -> String {
     let escaped = |c: char| if "\\`*_[]<>&{}".contains(c) { format!("\\{c}") } else { c.into() };
     text.replace(char::is_control, " ").chars().map(escaped).collect()
-}
-
-pub struct Page<'a> {
-    /// What messages call it, and what data paths are relative to.
-    pub path: &'a Path,
-    pub renderer: &'a Renderer,
-    pub options: &'a Options,
-    pub messages: &'a Messages,
-}
-
-impl Page<'_> {
-    /// The text with each block's figure as `show` writes it. `None` once all errors are told, if there are any.
-    pub fn with_figures(&self, text: &str, mut show: impl FnMut(&Figure) -> Result<String>) -> Option<String> {
-        let (mut result, mut done, mut is_whole) = (String::new(), 0, true);
-        for (range, spec) in blocks(text) {
-            let mut draw = || -> Result<String> {
-                let figure =
-                    self.renderer.render(&Spec::read(spec.as_bytes(), self.path, &self.options.access.limits())?)?;
-                self.messages.warn(figure.warnings())?;
-                show(&figure)
-            };
-            let Ok(shown) = draw().inspect_err(|error| self.messages.tell(error, Some(self.path))) else {
-                is_whole = false;
-                continue;
-            };
-            // Within a list or a quotation, each line starts as the first does. A blank one sets the figure apart.
-            let lead = &text[text[..range.start].rfind('\n').map_or(0, |at| at + 1)..range.start];
-            let lead: String = lead.chars().map(|c| if matches!(c, '>' | '\t') { c } else { ' ' }).collect();
-            let is_followed =
-                text[range.end..].lines().nth(1).is_some_and(|next| !next.trim_matches([' ', '>']).is_empty());
-            let gap = if is_followed { format!("\n{}", lead.trim_end()) } else { String::new() };
-            result.extend([&text[done..range.start], &shown.replace('\n', &format!("\n{lead}")), &gap]);
-            done = range.end;
-        }
-        is_whole.then(|| result + &text[done..])
-    }
-}
-
-/// The place of each fenced `isopleth` block, and its spec with every character at its line and column in the page.
-fn blocks(text: &str) -> Vec<(Range<usize>, String)> {
-    let (mut found, mut open) = (Vec::new(), None::<(String, usize)>);
-    for (event, range) in Parser::new_ext(text, pulldown_cmark::Options::ENABLE_FOOTNOTES).into_offset_iter() {
-        match (event, &mut open) {
-            (Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))), _) => {
-                open = (info.split([' ', ',', '{']).next() == Some("isopleth")).then(Default::default);
-            }
-            (Event::Text(_), Some((spec, done))) => {
-                let mut lines = text[*done..range.start].split('\n');
-                let lead = lines.next_back().unwrap_or_default();
-                spec.extend(lines.map(|_| '\n').chain(lead.chars().map(|c| if c == '\r' { c } else { ' ' })));
-                spec.push_str(&text[range.clone()]);
-                *done = range.end;
-            }
-            (Event::End(TagEnd::CodeBlock), _) => {
-                let end = range.start + text[range.clone()].trim_end_matches(['\n', '\r']).len();
-                found.extend(open.take().map(|(spec, _)| (range.start..end, spec)));
-            }
-            _ => {}
-        }
-    }
-    found
 }

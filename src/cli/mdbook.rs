@@ -6,8 +6,8 @@ use clap::{Args, Subcommand};
 use isopleth::{Diagnostic, Format, Result};
 use serde_json::Value;
 
+use super::blocks::{Page, inline};
 use super::look::Look;
-use super::markdown::{Page, inline};
 use super::messages::Messages;
 use super::options::Options;
 use super::write_to_stdout;

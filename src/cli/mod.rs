@@ -1,5 +1,6 @@
 //! The command line: the only place that prints or exits.
 
+mod blocks;
 mod build;
 mod check;
 mod crash;
@@ -25,6 +26,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use isopleth::{Diagnostic, Result, Spec};
 use messages::Messages;
 
+/// The stack of each thread that draws figures, as large as the main one usually is.
+const STACK_BYTES: usize = 8 << 20;
+
 /// Turns YAML or JSON plot specs into figures of fields: rasters, contours and densities.
 #[derive(Parser)]
 #[command(
@@ -45,6 +49,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Draws a spec as SVG, PNG or PDF.
     Render(render::Arguments),
@@ -112,6 +117,11 @@ fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// What messages call an input.
+fn input_name(path: &Path) -> &Path {
+    if is_standard_stream(path) { Path::new("<stdin>") } else { path }
+}
+
 fn io_error(action: &str, error: &std::io::Error) -> Diagnostic {
     let own = error.get_ref().and_then(|inner| inner.downcast_ref::<Diagnostic>()).cloned();
     own.unwrap_or_else(|| Diagnostic::error(format!("cannot {action}: {error}")))
@@ -130,11 +140,11 @@ fn write_to_stdout(bytes: &[u8]) -> Result<()> {
     }
 }
 
-/// Leaves a file alone if it has these bytes already, so that other tools see no change. Tells whether it wrote.
-fn update_file(path: &Path, bytes: &[u8]) -> Result<bool> {
+/// Leaves a file alone if it has these bytes already, so that other tools see no change.
+fn update_file(path: &Path, bytes: &[u8]) -> Result<()> {
     let is_as_long = path.metadata().is_ok_and(|old| old.is_file() && old.len() == bytes.len() as u64);
     if is_as_long && std::fs::read(path).is_ok_and(|old| old == bytes) {
-        return Ok(false);
+        return Ok(());
     }
-    isopleth::replace_file(path, bytes).map(|()| true)
+    isopleth::replace_file(path, bytes)
 }

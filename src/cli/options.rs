@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use isopleth::{Diagnostic, Engine, FileLoader, Limits, Loader, Renderer, Result, Spec};
 
-use super::{folder, is_standard_stream, unreadable};
+use super::{folder, input_name, is_standard_stream, unreadable};
 
 #[derive(Args)]
 pub struct Options {
@@ -64,7 +64,7 @@ struct LimitFlags {
     /// Plots in a spec.
     #[arg(long, value_name = "N", default_value_t = Limits::default().plots)]
     max_plots: u64,
-    /// Loop steps that a formula takes for one value.
+    /// Steps that a formula's loops or a random walk take for one value.
     #[arg(long, value_name = "N", default_value_t = Limits::default().loop_steps)]
     max_loop_steps: u64,
     /// Bytes of a data file in memory.
@@ -150,11 +150,7 @@ impl Options {
     }
 
     pub fn read_spec(&self, path: &Path) -> Result<Spec> {
-        Spec::read(
-            self.open(path)?,
-            if is_standard_stream(path) { Path::new("<stdin>") } else { path },
-            &self.access.limits(),
-        )
+        Spec::read(self.open(path)?, input_name(path), &self.access.limits())
     }
 
     /// Whether a file that was found in a folder is meant as a spec. One that cannot be read is, so that it is reported.

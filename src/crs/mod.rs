@@ -6,6 +6,7 @@ mod axes;
 #[cfg(any(test, not(feature = "proj")))]
 mod builtin;
 mod definition;
+pub(crate) mod epsg;
 #[cfg(feature = "proj")]
 mod full;
 mod parameters;
@@ -26,6 +27,7 @@ pub(crate) use definition::{Definition, Earth};
 use full::open;
 pub(crate) use parameters::Parameters;
 use reach::Reach;
+pub(crate) use rotated::RotatedPole;
 use spelling::Spelling;
 
 use crate::diagnostic::Result;

@@ -9,7 +9,8 @@ use crate::geometry::Position;
 const IDLE_KEYS: [&str; 12] =
     ["proj", "o_proj", "a", "b", "rf", "f", "R", "ellps", "no_defs", "type", "wktext", "nadgrids"];
 
-struct RotatedPole {
+#[derive(Clone, Copy)]
+pub(crate) struct RotatedPole {
     /// The true meridian through the rotated system's south pole.
     meridian: f64,
     /// The rotated longitude of the true north pole.
@@ -39,8 +40,8 @@ pub(super) fn open(parameters: &Parameters) -> Result<Opened> {
         return Err(Diagnostic::error("this rotated pole has no `+o_lat_p`").with_hint(hint));
     };
     let [meridian, turn] = ["lon_0", "o_lon_p"].map(|key| parameters.number(key).unwrap_or(0.0));
-    let rotation = RotatedPole { meridian, turn, tilt: libm::sincos(pole.to_radians()) };
-    let [longitude, latitude] = rotation.unproject([0.0; 2]).unwrap_or_default();
+    let rotation = RotatedPole::new(meridian, pole, turn);
+    let [longitude, latitude] = rotation.unrotate([0.0; 2]);
     Ok(Opened {
         transform: Box::new(rotation),
         parameters: parameters.clone().with("lon_0", &longitude.to_string()).with("lat_0", &latitude.to_string()),
@@ -50,10 +51,21 @@ pub(super) fn open(parameters: &Parameters) -> Result<Opened> {
     })
 }
 
-impl Transform for RotatedPole {
-    fn unproject(&self, [longitude, latitude]: Position) -> Option<Position> {
+impl RotatedPole {
+    pub fn new(meridian: f64, pole_latitude: f64, turn: f64) -> Self {
+        Self { meridian, turn, tilt: libm::sincos(pole_latitude.to_radians()) }
+    }
+
+    /// The true longitude and latitude.
+    pub fn unrotate(&self, [longitude, latitude]: Position) -> Position {
         let [longitude, latitude] = tilted([longitude - self.turn, latitude], (self.tilt.0, -self.tilt.1));
-        Some([wrapped(longitude + self.meridian), latitude])
+        [wrapped(longitude + self.meridian), latitude]
+    }
+}
+
+impl Transform for RotatedPole {
+    fn unproject(&self, position: Position) -> Option<Position> {
+        Some(self.unrotate(position))
     }
 
     fn project(&self, [longitude, latitude]: Position) -> Option<Position> {

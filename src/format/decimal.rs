@@ -17,8 +17,12 @@ impl Decimal {
         if even.parse() == Ok(value) { Self::read(&even) } else { shortest }
     }
 
-    /// Every digit of `value`.
+    /// Every digit of `value`, and perhaps zeros after them.
     pub fn exact(value: f64) -> Self {
+        let whole = value as u32;
+        if f64::from(whole) == value {
+            return Self::read(&format!("{whole:e}"));
+        }
         // Each halving or doubling adds less than one digit to those of the significand.
         let enough = 54 + libm::frexp(value).1.unsigned_abs() as usize;
         Self::read(&format!("{value:.enough$e}"))
@@ -87,6 +91,7 @@ pub(crate) fn javascript(value: f64) -> String {
         ..0.0 => format!("-{}", javascript(-value)),
         f64::INFINITY => "Infinity".into(),
         _ if value.is_nan() => "NaN".into(),
+        _ if f64::from(value as u32) == value => (value as u32).to_string(),
         _ => Decimal::shortest(value.abs()).general(21),
     }
 }

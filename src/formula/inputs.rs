@@ -97,6 +97,9 @@ fn constant<'a, 'b>(variable: &Variable, tree: &'b Tree, known: impl Iterator<It
         _ if variable.reassigned => Err(unknown().with_hint(format!("declare it first, as in `let {name} = 0`"))),
         Some(value) => Ok(Input::Value(Value::Number(value))),
         None if math::function(name).is_some() => Err(math::uncalled(name)),
+        None if name.starts_with('$') => {
+            Err(unknown().with_hint("if it is a param, declare it under `params:`").suggesting_near(name, known))
+        }
         None => Err(unknown().suggesting(name, known.chain(declared()).chain(math::constant_names()))),
     }
 }

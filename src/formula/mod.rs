@@ -125,8 +125,8 @@ impl Formula {
 
 impl Functions {
     /// Makes `f` callable with `arity` numbers. It hides a function of `Math` that is called without the prefix.
-    pub fn insert(&mut self, name: &str, arity: usize, f: Arc<Closure>) {
-        self.0.insert(name.to_owned(), Function { arity, call: f });
+    pub fn insert(&mut self, name: impl Into<String>, arity: usize, f: Arc<Closure>) {
+        self.0.insert(name.into(), Function { arity, call: f });
     }
 }
 

@@ -58,17 +58,6 @@ pub(super) fn to_number(text: &str) -> f64 {
     text[2..].chars().try_fold(0.0, append).unwrap_or(f64::NAN)
 }
 
-/// As `"" + number`: the fewest digits that give the number back, with an exponent only far from 1.
-pub(super) fn of_number(number: f64) -> String {
-    match number.abs() {
-        0.0 => "0".to_owned(),
-        f64::INFINITY => format!("{}Infinity", if number < 0.0 { "-" } else { "" }),
-        ..1e-6 => format!("{number:e}"),
-        1e21.. => format!("{number:e}").replace('e', "e+"),
-        _ => number.to_string(),
-    }
-}
-
 /// ISO 8601 in UTC, without the time at midnight.
 pub(super) fn of_date(milliseconds: f64) -> Option<String> {
     let written = Timestamp::from_millisecond(milliseconds as i64).ok()?.to_string();

@@ -1,6 +1,7 @@
 //! What the choice of contour levels needs to know about the values. Only finite values count.
 
-use crate::parallel;
+use crate::geometry::{greater, lesser};
+use crate::{parallel, quantile};
 
 /// The least and the greatest of the finite values.
 pub(crate) fn extent(values: &[f64]) -> Option<[f64; 2]> {
@@ -10,18 +11,9 @@ pub(crate) fn extent(values: &[f64]) -> Option<[f64; 2]> {
 
 const NO_EXTENT: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
+/// NaN in `b` is passed over.
 fn union(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
-    [lesser(a[0], b[0]), greater(a[1], b[1])]
-}
-
-// Unlike `f64::min` and `f64::max`, these are one instruction each and choose between zeros alike on every CPU.
-// They pass over a `value` that is NaN.
-fn lesser(least: f64, value: f64) -> f64 {
-    if value < least { value } else { least }
-}
-
-fn greater(greatest: f64, value: f64) -> f64 {
-    if value > greatest { value } else { greatest }
+    [lesser(b[0], a[0]), greater(b[1], a[1])]
 }
 
 fn chunk_extent(values: &[f64]) -> [f64; 2] {
@@ -29,8 +21,8 @@ fn chunk_extent(values: &[f64]) -> [f64; 2] {
     let [mut mins, mut maxes] = NO_EXTENT.map(|start| [start; LANES]);
     let (batches, rest) = values.as_chunks::<LANES>();
     for batch in batches {
-        mins = std::array::from_fn(|lane| lesser(mins[lane], batch[lane]));
-        maxes = std::array::from_fn(|lane| greater(maxes[lane], batch[lane]));
+        mins = std::array::from_fn(|lane| lesser(batch[lane], mins[lane]));
+        maxes = std::array::from_fn(|lane| greater(batch[lane], maxes[lane]));
     }
     let lanes = (0..LANES).map(|lane| [mins[lane], maxes[lane]]);
     let extent = lanes.chain(rest.iter().map(|&value| [value; 2])).fold(NO_EXTENT, union);
@@ -80,15 +72,8 @@ fn sum(values: &[f64], term: impl Fn(f64) -> f64 + Sync) -> f64 {
 fn interquartile_range(values: &[f64]) -> f64 {
     let mut copy = Vec::with_capacity(values.len());
     copy.extend(finite(values));
-    quantile(&mut copy, 0.75) - quantile(&mut copy, 0.25)
-}
-
-/// Interpolates between the two values nearest in rank (Hyndman and Fan's seventh definition).
-fn quantile(values: &mut [f64], p: f64) -> f64 {
-    let rank = p * (values.len() - 1) as f64;
-    let (_, &mut below, rest) = values.select_nth_unstable_by(rank as usize, f64::total_cmp);
-    let above = rest.iter().copied().reduce(lesser).unwrap_or(below);
-    below + (above - below) * rank.fract()
+    let mut quartile = |share| quantile::of_unsorted(&mut copy, share).unwrap_or(0.0);
+    quartile(0.75) - quartile(0.25)
 }
 
 fn finite(values: &[f64]) -> impl Iterator<Item = f64> {

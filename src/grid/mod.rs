@@ -17,6 +17,7 @@ use std::borrow::Cow;
 use crate::diagnostic::{Diagnostic, Result, count};
 
 pub(crate) use blur::blur_pixels;
+pub(crate) use contour::Rings;
 pub use contour::{Band, Contour, ContourOptions, Isoline, Polygon};
 pub use density::{Density, DensityField};
 pub use hillshade::Hillshade;
@@ -69,11 +70,4 @@ impl<'a> Grid<'a> {
     pub fn into_values(self) -> Vec<f64> {
         self.values.into_owned()
     }
-}
-
-/// Interpolates between the two nearest of the sorted values.
-pub(crate) fn quantile(sorted: &[f64], share: f64) -> Option<f64> {
-    let rank = sorted.len().checked_sub(1)? as f64 * share;
-    let (below, above) = (sorted[rank as usize], sorted[rank.ceil() as usize]);
-    Some(below + (above - below) * rank.fract())
 }

@@ -5,7 +5,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::format::LabelSide;
 use crate::limits::Limits;
 use crate::mark::{self, Layer};
-use crate::scale::{Domain, PositionScale, Tick, Ticks};
+use crate::scale::{PositionScale, Tick, Ticks};
 use crate::scene::{Dim, Property, Side, Sides};
 use crate::spec::{AxisPlace, GridLines, GuideMark, GuideOptions, PlotSpec, ScaleName, ScaleOptions, Setting, Switch};
 use crate::text::{Font, Fonts};
@@ -103,9 +103,7 @@ impl<'s> Axis<'s> {
 
     fn ticks_at(&self, scale: &PositionScale, chosen: Option<&Ticks>, side: Side) -> Result<Vec<Placed>> {
         let [start, end] = scale.range.ends;
-        let is_spaced = chosen.is_none()
-            && !self.guide.ticks.is_given()
-            && !matches!(&scale.domain, Domain::Ordinal(domain) if domain.interval.is_none());
+        let is_spaced = chosen.is_none() && !self.guide.ticks.is_given() && !scale.domain.is_nominal();
         let default = TICK_SPACING[self.dim] * (self.font_size / FONT_SIZE).max(1.0);
         let room = (end - start).abs() / if is_spaced { self.guide.tick_spacing.unwrap_or(default) } else { default };
         let side = [LabelSide::Top, LabelSide::Vertical, LabelSide::Bottom, LabelSide::Vertical][side as usize];

@@ -3,7 +3,7 @@
 use super::axis::{Axis, Stop};
 use crate::mark::CRISP;
 use crate::mark::axis::GRID_OPACITY;
-use crate::scale::{Domain, PositionScale};
+use crate::scale::PositionScale;
 use crate::scene::{Anchor, LineAnchor, Node, Paint, Point, Property, Rect, Side};
 use crate::spec::{GridLines, Switch};
 
@@ -91,7 +91,7 @@ impl Axis<'_> {
                 .rotated(stop.rotate.unwrap_or(rotate))
                 .with(stop.style.iter().filter(|property| !is_stroke(property)).cloned())
         });
-        let is_numeric = !matches!(&scale.domain, Domain::Ordinal(domain) if domain.interval.is_none());
+        let is_numeric = !scale.domain.is_nominal();
         Node::group(labels)
             .with([self.named("tick label")])
             .with(self.mark.iter().flat_map(|mark| mark.halo()))

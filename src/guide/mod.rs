@@ -17,9 +17,9 @@ pub(crate) use placed::{Place, placed_legend};
 use crate::diagnostic::Result;
 use crate::format::LabelSide;
 use crate::limits::Limits;
-use crate::mark::FONT_SIZE;
+
 use crate::scale::{Domain, Tick, TickRequest, Ticks};
-use crate::spec::{GuideOptions, ScaleOptions};
+use crate::spec::{FONT_SIZE, GuideOptions, ScaleOptions};
 use crate::ticks::Interval;
 
 /// The ticks that a scale's options ask for, where there is `room` for about that many.

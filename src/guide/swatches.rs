@@ -2,7 +2,7 @@
 
 use super::FONT_SIZE;
 use super::legend::{Block, Legend};
-use crate::scene::{Content, LineAnchor, Node, Paint, Point, Property, Rect};
+use crate::scene::{LineAnchor, Node, Paint, Point, Property, Rect};
 use crate::shape::Symbol;
 use crate::text::Font;
 
@@ -52,9 +52,7 @@ impl Legend<'_> {
                     true => vec![Property::Fill(paint)],
                     false => vec![Property::Fill(Paint::None), Property::Stroke(paint), Property::StrokeWidth(1.5)],
                 };
-                Node::new(Content::Path(symbol.path(0.375 * size)))
-                    .with([Property::Translate(area.at([0.5; 2]))])
-                    .with(style)
+                Node::path(symbol.path(0.375 * size)).with([Property::Translate(area.at([0.5; 2]))]).with(style)
             }
         }
     }

@@ -5,7 +5,7 @@ use super::series::{self, Piece};
 use super::style::Defaults;
 use super::{Brush, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
-use crate::scene::{Content, Dim, Node, Path, Point, Property, Verb};
+use crate::scene::{Dim, Node, Path, Point, Property, Verb};
 use crate::shape::Curve;
 use crate::spec::{AreaOptions, ScaleName};
 
@@ -25,9 +25,9 @@ pub(super) fn declare<'s>(
     binder.refuse_maps()?;
     if let Some(dim) = values {
         let along = dim.other();
+        binder.pending.steps = Some((along, &options.steps));
         binder.bind_lengths(dim, options.edges(dim), &options.stack)?;
         binder.bind_or_index(Key::Position(along), options.position.at(along), along)?;
-        binder.pending.steps = Some((along, &options.steps));
     } else {
         for dim in Dim::BOTH {
             let ([_, start, end], scale) = (options.edges(dim), Some(ScaleName::position(dim)));
@@ -82,7 +82,7 @@ impl Painter for Areas {
         let area = |Piece { style, runs, .. }| {
             let mut path = Path::default();
             runs.iter().for_each(|run| self.trace(view, run, &mut path));
-            (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(style))
+            (!path.points.is_empty()).then(|| Node::path(path).with(style))
         };
         Ok(series::pieces(view, rows).into_iter().filter_map(area).collect())
     }

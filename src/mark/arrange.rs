@@ -21,6 +21,13 @@ pub(crate) struct Pending<'s> {
     pub(super) stack: Option<Stack<'s>>,
 }
 
+impl Pending<'_> {
+    /// The direction in which the rows are to be replaced with one a step.
+    pub(super) fn resampled_along(&self) -> Option<Dim> {
+        self.steps.filter(|(_, options)| options.interval.peek().is_some()).map(|(along, _)| along)
+    }
+}
+
 const NAMED: [(&str, Key); 25] = [
     ("x", Key::Position(Dim::X)),
     ("y", Key::Position(Dim::Y)),
@@ -56,7 +63,8 @@ pub(super) fn name_of(key: Key) -> &'static str {
 
 impl Binder<'_, '_> {
     /// The rows to draw, and whether each facet is still to get all but its own.
-    /// The source of a query's summary has been audited already.
+    ///
+    /// The rows of a query's summary are not audited, as its source has been.
     pub(super) fn arrange(&mut self, is_summary: bool) -> Result<(Rows, bool)> {
         let (common, pending) = (&self.mark.common, std::mem::take(&mut self.pending));
         let select = common.select.value();
@@ -76,8 +84,7 @@ impl Binder<'_, '_> {
         }
         rows = self.sort(rows);
         let mut excludes = matches!(common.facet.peek(), Some(Switch::With(FacetMode::Exclude)));
-        let is_resampled = pending.steps.is_some_and(|(_, options)| options.interval.peek().is_some());
-        if excludes && (select.is_some() || pending.stack.is_some() || is_resampled) {
+        if excludes && (select.is_some() || pending.stack.is_some() || pending.resampled_along().is_some()) {
             (rows, excludes) = (self.copy_into_other_facets(rows), false);
         }
         if let Some((along, options)) = pending.steps {
@@ -96,6 +103,12 @@ impl Binder<'_, '_> {
         }
         self.impute_domains()?;
         Ok((rows, excludes))
+    }
+
+    /// Whether small shapes are to go on top, where they cannot be hidden: if radii vary and the spec sets no order.
+    pub(super) fn puts_largest_first(&self) -> bool {
+        let common = &self.mark.common;
+        self.channels.get(Key::Radius).is_some() && !common.sort.is_given() && !common.reverse.is_given()
     }
 
     /// Adds the values that only `sort` needs.

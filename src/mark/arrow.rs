@@ -4,7 +4,7 @@ use super::bind::Binder;
 use super::style::Defaults;
 use super::{Brush, Key, Painter, Rows, View, link};
 use crate::diagnostic::Result;
-use crate::scene::{Content, Node, Property};
+use crate::scene::{Node, Property};
 use crate::shape::Arrow;
 use crate::spec::{ArrowOptions, Sweep, Switch};
 
@@ -52,7 +52,7 @@ impl Painter for Arrows {
             let weight = view.number(Key::StrokeWidth, row).unwrap_or(self.stroke_width) / STROKE_WIDTH;
             let shape =
                 Arrow { bend: self.shape.bend * sign, head_length: self.shape.head_length * weight, ..self.shape };
-            Some(Node::new(Content::Path(shape.path(from, to)?)).with(view.style(row)))
+            Some(Node::path(shape.path(from, to)?).with(view.style(row)))
         };
         Ok(rows.iter().filter(|&row| view.is_complete(row)).filter_map(arrow).collect())
     }

@@ -55,9 +55,7 @@ pub(super) fn declare<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     if binder.mark.common.data.peek().is_some() || at.peek().is_some() {
         if !binder.bind(Key::Value, at, Some(mark.scale))? {
             if binder.shape() != Some(Shape::Values) {
-                return Err(
-                    binder.needs(["`x`, or a plain list as `data`", "`y`, or a plain list as `data`"][mark.dim])
-                );
+                return Err(binder.needs_values(mark.dim));
             }
             binder.bind_default(Key::Value, "value", mark.scale)?;
         }
@@ -104,14 +102,6 @@ fn style(options: &AxisOptions, defaults: Defaults, binder: &mut Binder) -> Resu
 }
 
 fn font(options: &AxisOptions, binder: &Binder) -> Vec<Property> {
-    let options = &options.text;
-    let family =
-        options.font_family.get().cloned().or_else(|| options.monospace.is_on().then(|| text::MONOSPACE.into()));
-    let font = [
-        options.font_size.get().and_then(|size| binder.constant_number(size)).map(Property::FontSize),
-        family.map(Property::FontFamily),
-        options.font_style.value().map(Property::FontStyle),
-        options.font_weight.value().map(Property::FontWeight),
-    ];
-    font.into_iter().flatten().collect()
+    let size = options.text.font_size.get().and_then(|size| binder.constant_number(size));
+    size.map(Property::FontSize).into_iter().chain(text::typeface(&options.text)).collect()
 }

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Result, Span, count};
 use crate::geometry::Geometry;
 use crate::query::Expr;
 use crate::scene::Dim;
-use crate::spec::{self, ChannelSource, ChannelSpec, MarkSpec, Position, ScaleName, ScaleType, Setting, Switch};
+use crate::spec::{self, ChannelSource, ChannelSpec, MarkSpec, Position, ScaleName, Setting, Switch};
 use crate::table::{Column, Field, Shape, Table, Value, is_timestamp};
 use crate::ticks::Interval;
 use crate::{format, grid};
@@ -142,18 +142,10 @@ impl<'b, 's> Binder<'b, 's> {
         default: Option<ScaleName>,
         natural: Option<ScaleName>,
     ) -> Result<Channel> {
-        let scale = match spec.map(|spec| &spec.options.scale) {
-            Some(setting) if setting.is_given() => match setting.value() {
-                None | Some(Switch::Off) => None,
-                Some(Switch::With(name)) if Some(name) != natural => {
-                    let message = format!("this channel cannot pass through the `{}` scale", name.as_str());
-                    return Err(setting.blame(Diagnostic::error(message)));
-                }
-                Some(_) => natural,
-            },
-            _ => default,
-        };
-        scale.map_or(Ok(channel.clone()), |scale| self.cx.prepare(channel, scale))
+        match chosen_scale(spec, default, natural)? {
+            Some(scale) => self.cx.prepare(channel, scale),
+            None => Ok(channel),
+        }
     }
 
     /// Adds a channel that passes through `scale` unless its options say otherwise.
@@ -278,6 +270,25 @@ impl<'b, 's> Binder<'b, 's> {
     }
 }
 
+/// The `default` scale, unless the channel's options ask for none, or for the `natural` one.
+pub(super) fn chosen_scale(
+    spec: Option<&ChannelSpec>,
+    default: Option<ScaleName>,
+    natural: Option<ScaleName>,
+) -> Result<Option<ScaleName>> {
+    let Some(setting) = spec.map(|spec| &spec.options.scale).filter(|setting| setting.is_given()) else {
+        return Ok(default);
+    };
+    match setting.value() {
+        None | Some(Switch::Off) => Ok(None),
+        Some(Switch::With(name)) if Some(name) != natural => {
+            let message = format!("this channel cannot pass through the `{}` scale", name.as_str());
+            Err(setting.blame(Diagnostic::error(message)))
+        }
+        Some(_) => Ok(natural),
+    }
+}
+
 pub(super) fn unscaled(values: Column, span: Span) -> Channel {
     Channel { values, scale: None, label: None, span, is_banded: false }
 }
@@ -320,45 +331,4 @@ impl Channel {
         let example = self.values.distinct().find(|value| *value != Value::Null).unwrap_or(Value::Null);
         Diagnostic::error(format!("{name} holds text, such as `{}`, but {but}", format::plain(&example))).at(self.span)
     }
-}
-
-impl Context<'_> {
-    /// Applies what a scale does to values before they reach its domain.
-    pub fn prepare(&self, mut channel: Channel, scale: ScaleName) -> Result<Channel> {
-        let options = self.plot.scale(scale);
-        if let Some(expr) = options.transform.get() {
-            channel.values = expr.run(|formula| formula.on_column(&channel.values, &self.formulas))?;
-        }
-        let kind = options.r#type.peek().copied();
-        if kind == Some(ScaleType::Identity) && !scale.is_position() {
-            options.r#type.get();
-            return Ok(Channel { scale: None, ..channel });
-        }
-        if kind.is_some_and(|kind| !kind.is_ordinal()) {
-            channel.values = parsed(&channel.values, kind == Some(ScaleType::Time)).unwrap_or(channel.values);
-        }
-        if options.percent.is_on() {
-            channel.values = channel.numbers()?.iter().map(|number| number * 100.0).collect::<Vec<f64>>().into();
-        }
-        if let Some(interval) = options.interval.value() {
-            channel.check_interval(interval).map_err(|error| options.interval.blame(error))?;
-            channel.values =
-                channel.values.like(channel.numbers()?.iter().map(|&number| interval.floor(number)).collect());
-        }
-        Ok(Channel { scale: Some(scale), ..channel })
-    }
-}
-
-/// Text as the numbers or dates that it spells, if all of it does.
-fn parsed(values: &Column, as_dates: bool) -> Option<Column> {
-    let Column::Text(text) = values else { return None };
-    let parse = |name: &Arc<str>| if as_dates { crate::source::parse_date(name) } else { name.trim().parse().ok() };
-    let numbers: Vec<f64> = text.names.iter().map(parse).collect::<Option<_>>()?;
-    Some(
-        text.codes
-            .iter()
-            .map(|&code| numbers.get(code as usize).copied().unwrap_or(f64::NAN))
-            .collect::<Vec<f64>>()
-            .into(),
-    )
 }

@@ -9,11 +9,10 @@ use super::field::{Cells, Window};
 use super::reduce::Binned;
 use super::regions::Labelling;
 use super::style::{OPACITIES, constant_paint};
-use super::surface::{Part, Surface, Tracing};
+use super::surface::{Part, Surface, Tracing, levels_below};
 use super::{Body, Brush, Channel, Context, Drawing, Field, Input, Key, PerFacet, levels};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid;
-use crate::limits::Limit;
 use crate::scene::{Dim, Paint, Property};
 use crate::spec::{ChannelSpec, ContourOptions, DENSITY, MarkKind, ScaleName, Thresholds};
 use crate::table::{Column, Table};
@@ -106,10 +105,16 @@ impl<'s> Grids<'s> {
 
     fn window(&self, input: &Input) -> Result<Window> {
         let cells = |dim: Dim| {
-            input
-                .canvas
-                .pixels(&self.bounds[dim], dim)
-                .map(|ends| Cells { count: self.binned.size[dim], ends: [ends[0], ends[1]] })
+            let pixels = input.canvas.pixels(&self.bounds[dim], dim)?;
+            let steps = Cells { count: pixels.len() - 1, ends: [pixels[0], pixels[pixels.len() - 1]] };
+            // The slack allows for a scale that rounds.
+            if pixels.iter().enumerate().any(|(step, pixel)| (pixel - steps.pixel(step as f64)).abs() > 1.0) {
+                let message = format!("the {} mark bins evenly, which its scale would distort", input.spec.name);
+                return Err(Diagnostic::error(message)
+                    .with_hint("put any `transform` in the mark's channel, and give `domain` and `range` two ends only")
+                    .at(input.spec.span));
+            }
+            Ok(Cells { count: self.binned.size[dim], ..steps })
         };
         Ok(Window([cells(Dim::X)?, cells(Dim::Y)?]))
     }
@@ -121,9 +126,8 @@ impl<'s> Grids<'s> {
             levels::choose(thresholds, &grids, None, levels::Spacing::Linear, cx.formulas.limits)
         };
         let even = |steps: f64| {
-            cx.formulas.limits.check(Limit::Levels, steps)?;
             let peak = grids.iter().filter_map(|grid| grid::extent(grid)).fold(0.0, |peak, [_, most]| most.max(peak));
-            Ok((1..steps as usize).filter(|_| peak > 0.0).map(|step| peak * step as f64 / steps).collect())
+            levels_below(peak, steps, cx.formulas.limits)
         };
         let levels = match options.thresholds.get() {
             Some(Thresholds::Count(steps)) => even(*steps),

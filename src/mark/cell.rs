@@ -27,7 +27,7 @@ pub(super) fn declare<'s>(
             binder.channels.insert(Key::Fill, colors);
         }
     } else if binder.position(position)? == [false; 2] && binder.table.is_some() {
-        return Err(binder.needs("`x` or `y`"));
+        return Err(binder.needs_position());
     }
     Dim::BOTH.into_iter().for_each(|dim| binder.band(Key::Position(dim)));
     let cells = Rects { corners, insets: Dim::BOTH.map(|dim| steps::insets(insets, dim, false)), bar: None };

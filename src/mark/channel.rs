@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::diagnostic::Span;
+use crate::geometry::Geometry;
 use crate::scene::{Dim, Picture};
 use crate::spec::ScaleName;
 use crate::table::Column;
@@ -38,6 +39,8 @@ pub(crate) enum Key {
     Height,
     /// The address of a picture.
     Source,
+    /// The number of a shape.
+    Shape,
     Symbol,
     Rotate,
     Text,
@@ -80,6 +83,8 @@ pub(crate) struct Channels {
     pub bands: Option<Bands>,
     /// What each value of [`Key::Source`] stands for.
     pub pictures: HashMap<Arc<str>, Picture>,
+    /// What each value of [`Key::Shape`] stands for, in the data's coordinates.
+    pub shapes: Arc<Vec<Geometry>>,
 }
 
 /// Spans of values that follow each other. Each has the colour of its lower edge.
@@ -114,6 +119,16 @@ impl Channels {
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Channel> {
         self.per_row.iter_mut().map(|(_, channel)| channel)
+    }
+
+    /// Which of the `shapes` a row has. It is not the row's own number once rows have been copied.
+    pub fn shape_number(&self, row: usize) -> Option<usize> {
+        Some(self.values(Key::Shape)?.numbers()?[row] as usize)
+    }
+
+    /// The shapes of these rows, if the mark draws any.
+    pub fn shapes_of<'a>(&'a self, rows: &'a Rows) -> impl Iterator<Item = &'a Geometry> {
+        rows.iter().map_while(|row| self.shapes.get(self.shape_number(row)?))
     }
 
     /// All that pass through one scale.

@@ -36,5 +36,5 @@ pub(super) fn rounded(from: Point, to: Point, corners: &Corners) -> Node {
         path.cubic_to(towards(index + 3, 1.0 - BULGE), towards(index + 1, 1.0 - BULGE), towards(index + 1, 1.0));
     }
     path.close();
-    Node::new(Content::Path(path))
+    Node::path(path)
 }

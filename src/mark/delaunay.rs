@@ -7,7 +7,7 @@ use super::style::Defaults;
 use super::{Brush, Key, Painter, Rows, View, link};
 use crate::diagnostic::Result;
 use crate::grid::interpolate::Network;
-use crate::scene::{Content, Node, Path, Point, Property};
+use crate::scene::{Node, Path, Point, Property};
 use crate::shape::Curve;
 use crate::spec::DelaunayOptions;
 
@@ -41,7 +41,7 @@ pub(super) fn declare_hull<'s>(options: &'s DelaunayOptions, binder: &mut Binder
 /// Adds positions, series and style, and returns the style that all shapes share.
 pub(super) fn bind(options: &DelaunayOptions, defaults: Defaults, binder: &mut Binder) -> Result<Vec<Property>> {
     if binder.position(&options.position)? == [false; 2] {
-        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
+        return Err(binder.needs_position());
     }
     binder.bind(Key::Series, &options.z, None)?;
     split(binder);
@@ -74,14 +74,14 @@ impl Painter for Triangles {
                 Self::Links(curve, markers) => nodes.extend(edges.iter().map(|edge| {
                     let (mut path, row) = (Path::default(), rows[edge[1]]);
                     curve.trace(&segment(edge), &mut path);
-                    Node::new(Content::Path(path)).with(view.style(row)).with(markers.style(view, row, [true; 2]))
+                    Node::path(path).with(view.style(row)).with(markers.style(view, row, [true; 2]))
                 })),
                 Self::Mesh if edges.is_empty() => {}
                 Self::Mesh => nodes.push(Node::segments(edges.iter().map(segment)).with(view.style(rows[0]))),
                 Self::Hull => {
                     let mut path = Path::default();
                     path.polygon(hull.iter().map(|&corner| points[corner]));
-                    nodes.push(Node::new(Content::Path(path)).with(view.style(rows[0])));
+                    nodes.push(Node::path(path).with(view.style(rows[0])));
                 }
             }
         }

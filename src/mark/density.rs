@@ -6,7 +6,7 @@ use super::bind::{Binder, unscaled};
 use super::canvas::Reach;
 use super::field::{Cells, Window};
 use super::style::constant_paint;
-use super::surface::{Part, Surface, Tracing};
+use super::surface::{Part, Surface, Tracing, levels_below};
 use super::{Channel, Context, Drawing, Field, Input, Key, Rows, regions};
 use crate::diagnostic::Result;
 use crate::grid::{ContourOptions, Density, DensityField};
@@ -36,7 +36,7 @@ struct Estimate {
 
 pub(super) fn declare<'s>(options: &'s DensityOptions, binder: &mut Binder<'_, 's>) -> Result<Densities<'s>> {
     if binder.position(&options.position)? == [false; 2] {
-        return Err(binder.needs("`x` or `y`"));
+        return Err(binder.needs_position());
     }
     binder.bind(Key::Weight, &options.weight, None)?;
     let style = &binder.mark.common.style;
@@ -115,9 +115,8 @@ impl Densities<'_> {
                 return cx.formulas.limits.check(Limit::Levels, levels.len() as f64).map(|()| levels.clone());
             }
         };
-        cx.formulas.limits.check(Limit::Levels, steps)?;
         let peak = facets.iter().flatten().map(|series| series.field.max()).fold(0.0, f64::max) * UNIT_AREA;
-        Ok((1..steps as usize).filter(|_| peak > 0.0).map(|step| peak * step as f64 / steps).collect())
+        levels_below(peak, steps, cx.formulas.limits)
     }
 }
 

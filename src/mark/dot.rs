@@ -18,7 +18,6 @@ struct Dots {
     symbol: Symbol,
     rotate: f64,
     anchor: [f64; 2],
-    /// Small dots go on top, where they cannot be hidden.
     largest_first: bool,
 }
 
@@ -31,20 +30,17 @@ pub(super) fn declare<'s>(
 ) -> Result<Brush<'s>> {
     let placed = binder.position_along(values, &options.position, &options.interval)?;
     binder.pending.z = Some(&options.z);
-    if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
-        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
-    }
+    let anchor = binder.frame_anchor(placed, &options.frame_anchor)?;
     let symbol = symbol.map_or_else(|| bind_symbol(options, binder), |symbol| Ok(Bound::Constant(symbol)))?;
     let is_round = matches!(symbol, Bound::Absent);
     let radius = binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))?;
     let rotate = if is_round { None } else { binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant() };
-    let common = &binder.mark.common;
     let dots = Dots {
-        largest_first: matches!(radius, Bound::PerRow) && !common.sort.is_given() && !common.reverse.is_given(),
+        largest_first: binder.puts_largest_first(),
         radius: radius.constant().unwrap_or(if matches!(symbol, Bound::PerRow) { SYMBOL_RADIUS } else { RADIUS }),
         symbol: symbol.constant().unwrap_or(Symbol::Circle),
         rotate: rotate.unwrap_or(0.0),
-        anchor: if placed == [true; 2] { [0.5; 2] } else { options.frame_anchor.unwrap_or([0.5; 2]) },
+        anchor,
     };
     Ok(Brush::new(dots, binder.style(DEFAULTS)?))
 }
@@ -78,20 +74,16 @@ fn bind_symbol(options: &DotOptions, binder: &mut Binder) -> Result<Bound<Symbol
 impl Painter for Dots {
     fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
         let radius = |row: usize| view.number(Key::Radius, row).unwrap_or(self.radius);
-        let mut rows: Vec<usize> = rows.iter().filter(|&row| view.is_complete(row) && radius(row) > 0.0).collect();
-        if self.largest_first {
-            rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
-        }
         let dot = |row: usize| {
             let center = view.point(row, self.anchor);
             let shape = match view.symbol(row).unwrap_or(self.symbol) {
                 Symbol::Circle => Node::new(Content::Circle { center, radius: radius(row) }),
-                symbol => Node::new(Content::Path(symbol.path(radius(row))))
+                symbol => Node::path(symbol.path(radius(row)))
                     .with([Property::Translate(center)])
                     .rotated(view.number(Key::Rotate, row).unwrap_or(self.rotate)),
             };
             shape.with(view.style(row))
         };
-        Ok(rows.into_iter().map(dot).collect())
+        Ok(view.drawable(rows, self.largest_first).into_iter().filter(|&row| radius(row) > 0.0).map(dot).collect())
     }
 }

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use super::bind::{Binder, Bound, unscaled};
 use super::canvas::path_of;
 use super::style::{Defaults, LENGTHS};
-use super::{Brush, Key, Painter, Rows, View};
+use super::{Brush, Key, Painter, Rows, View, spatial};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::Geometry;
-use crate::scene::{Content, Dim, Node, Property};
+use crate::limits::Limits;
+use crate::scene::{Dim, Node, Property};
 use crate::shape::Symbol;
 use crate::spec::{ChannelSpec, GeoOptions, ScaleName};
 use crate::table::Value;
-use crate::{parallel, projection, source};
+use crate::{parallel, projection};
 
 const ROUND: [Property; 2] = [Property::StrokeLinejoin("round"), Property::StrokeLinecap("round")];
 const DEFAULTS: Defaults = Defaults { pen: &ROUND, ..Defaults::OUTLINED };
@@ -21,7 +22,7 @@ const SPHERE: Defaults =
 const RADIUS: f64 = 3.0;
 
 struct Shapes {
-    /// One for each row, in the plot's coordinates; or one that all rows share.
+    /// In the plot's coordinates, by their numbers. A sphere mark has one, which all rows share.
     shapes: Vec<Geometry>,
     radius: f64,
     largest_first: bool,
@@ -43,10 +44,13 @@ pub(super) fn declare<'s>(options: &'s GeoOptions, binder: &mut Binder<'_, 's>) 
     if binder.cx.projection.is_none() && (is_alone || !is_flat_backdrop) {
         cover(&given, binder);
     }
+    let numbers: Vec<f64> = (0..given.len()).map(|number| number as f64).collect();
+    binder.channels.insert(Key::Shape, unscaled(numbers.into(), binder.mark.span));
+    binder.channels.shapes = given;
     let has_points = shapes.iter().any(|shape| !shape.points.is_empty());
     let radius =
         if has_points { binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))? } else { Bound::Absent };
-    let largest_first = matches!(radius, Bound::PerRow) && !binder.mark.common.sort.is_given();
+    let largest_first = binder.puts_largest_first();
     Ok(Brush::new(
         Shapes { shapes, radius: radius.constant().unwrap_or(RADIUS), largest_first, is_cropped: is_flat_backdrop },
         binder.style(DEFAULTS)?,
@@ -67,24 +71,21 @@ fn shapes(options: &GeoOptions, binder: &mut Binder) -> Result<Arc<Vec<Geometry>
         let hint = "give it GeoJSON, TopoJSON, a shapefile or `{builtin: land}`";
         return own.ok_or_else(|| binder.needs("shapes as its `data`").with_hint(hint));
     };
-    let (texts, reference) = (binder.read(spec)?.values, binder.reference.clone());
-    let shape = |row: usize| parse(&texts.get(row)).map_err(|error| error.with_hint(format!("see row {}", row + 1)));
-    let shapes = (0..texts.len()).map(shape).collect::<Result<Vec<_>>>().map_err(|error| error.at(spec.span))?;
-    shapes.iter().for_each(|shape| binder.occupy(|| reference.shapes(shape.clone())));
-    Ok(Arc::new(shapes))
+    let texts = binder.read(spec)?.values;
+    let shape = |row: usize| {
+        parse(&texts.get(row), binder.cx.formulas.limits)
+            .map_err(|error| error.with_hint(format!("see row {}", row + 1)))
+    };
+    (0..texts.len()).map(shape).collect::<Result<_>>().map(Arc::new).map_err(|error| error.at(spec.span))
 }
 
-fn parse(value: &Value) -> Result<Geometry> {
+fn parse(value: &Value, limits: &Limits) -> Result<Geometry> {
     let wrong = || Diagnostic::error("`geometry` needs GeoJSON as text");
-    let json = match value {
-        Value::Null => return Ok(Geometry::default()),
-        Value::Text(text) => serde_json::from_str(text).map_err(|_| wrong())?,
-        _ => return Err(wrong()),
-    };
-    let parts = source::inline(&json, &Default::default(), &mut Vec::new())?.place.geometries.ok_or_else(wrong)?;
-    let mut whole = Geometry::default();
-    parts.iter().for_each(|part| whole.append(part.clone()));
-    Ok(whole)
+    match value {
+        Value::Null => Ok(Geometry::default()),
+        Value::Text(text) => spatial::parse(text, limits, &mut Vec::new())?.ok_or_else(wrong),
+        _ => Err(wrong()),
+    }
 }
 
 pub(super) fn declare_sphere<'s>(binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
@@ -107,11 +108,9 @@ fn cover(shapes: &[Geometry], binder: &mut Binder) {
 impl Painter for Shapes {
     fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
         let radius = |row: usize| view.number(Key::Radius, row).unwrap_or(self.radius);
-        let mut rows: Vec<usize> = rows.iter().filter(|&row| view.is_complete(row)).collect();
-        if self.largest_first {
-            rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
-        }
-        let (canvas, shapes) = (view.canvas, rows.iter().map(|&row| &self.shapes[row.min(self.shapes.len() - 1)]));
+        let rows = view.drawable(rows, self.largest_first);
+        let canvas = view.canvas;
+        let shapes = rows.iter().map(|&row| &self.shapes[view.channels.shape_number(row).unwrap_or(0)]);
         let work = 100 * shapes.clone().flat_map(Geometry::positions).count();
         let node = |(shape, &row): (Geometry, &usize)| {
             let mut path = path_of(&shape);
@@ -120,7 +119,7 @@ impl Painter for Shapes {
                 path.verbs.extend(circle.verbs);
                 path.points.extend(circle.points.iter().map(|point| [point[0] + center[0], point[1] + center[1]]));
             }
-            (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(view.style(row)))
+            (!path.points.is_empty()).then(|| Node::path(path).with(view.style(row)))
         };
         let nodes = parallel::map(shapes, work, |shape| canvas.project(shape)).into_iter().zip(&rows).filter_map(node);
         Ok(if self.is_cropped { vec![Node::group(nodes).clipped(canvas.frame)] } else { nodes.collect() })

@@ -4,7 +4,7 @@ use super::bind::Binder;
 use super::style::Defaults;
 use super::{Brush, CRISP, Painter, Rows, View};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::scene::{Content, Dim, Node, Path, Point, Property};
+use crate::scene::{Dim, Node, Path, Point, Property};
 use crate::spec::HexgridOptions;
 
 const DEFAULTS: Defaults = Defaults { fill: None, pen: &[Property::StrokeOpacity(0.1)], ..Defaults::OUTLINED };
@@ -41,7 +41,7 @@ impl Painter for Hexagons<'_> {
                 path.polyline(right_half.map(|[x, y]| [center[0] + x, center[1] + y]));
             }
         }
-        Ok(vec![Node::new(Content::Path(path)).with(view.style(row))])
+        Ok(vec![Node::path(path).with(view.style(row))])
     }
 
     fn offset(&self) -> Point {

@@ -24,9 +24,7 @@ struct Images<'s> {
 
 pub(super) fn declare<'s>(options: &'s ImageOptions, binder: &mut Binder<'_, 's>) -> Result<Brush<'s>> {
     let placed = binder.position(&options.position)?;
-    if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
-        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
-    }
+    let anchor = binder.frame_anchor(placed, &options.frame_anchor)?;
     let source = options.src.get().ok_or_else(|| binder.needs("`src`"))?;
     match source.word().filter(|word| word.contains(['.', '/', ':']) && !binder.has_column(word)) {
         Some(address) => {
@@ -37,13 +35,12 @@ pub(super) fn declare<'s>(options: &'s ImageOptions, binder: &mut Binder<'_, 's>
     let width = binder.number(Key::Width, &options.width, LENGTHS, None)?;
     let height = binder.number(Key::Height, &options.height, LENGTHS, None)?;
     let radius = binder.number(Key::Radius, &options.r, LENGTHS, Some(ScaleName::R))?;
-    let common = &binder.mark.common;
     let images = Images {
         options,
-        largest_first: matches!(radius, Bound::PerRow) && !common.sort.is_given() && !common.reverse.is_given(),
+        largest_first: binder.puts_largest_first(),
         constants: [width, height, radius].map(Bound::constant),
         rotate: binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant().unwrap_or(0.0),
-        anchor: if placed == [true; 2] { [0.5; 2] } else { options.frame_anchor.unwrap_or([0.5; 2]) },
+        anchor,
     };
     let mut style = binder.overall_style()?;
     style.extend(options.image_rendering.is_on().then_some(Property::Pixelated));
@@ -51,13 +48,9 @@ pub(super) fn declare<'s>(options: &'s ImageOptions, binder: &mut Binder<'_, 's>
 }
 
 impl Images<'_> {
-    fn radius(&self, view: &View, row: usize) -> Option<f64> {
-        view.number(Key::Radius, row).or(self.constants[2])
-    }
-
     fn image(&self, view: &View, row: usize) -> Option<Node> {
         let Value::Text(address) = view.channels.values(Key::Source)?.get(row) else { return None };
-        let radius = self.radius(view, row);
+        let radius = view.number(Key::Radius, row).or(self.constants[2]);
         let width = view.number(Key::Width, row).or(self.constants[0]);
         let height = view.number(Key::Height, row).or(self.constants[1]);
         let size = [width.or(height), height.or(width)].map(|side| side.or(radius.map(|r| 2.0 * r)).unwrap_or(SIZE));
@@ -86,11 +79,6 @@ impl Images<'_> {
 
 impl Painter for Images<'_> {
     fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
-        let mut rows: Vec<usize> = rows.iter().filter(|&row| view.is_complete(row)).collect();
-        if self.largest_first {
-            let radius = |row: usize| self.radius(view, row).unwrap_or(0.0);
-            rows.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
-        }
-        Ok(rows.into_iter().filter_map(|row| self.image(view, row)).collect())
+        Ok(view.drawable(rows, self.largest_first).into_iter().filter_map(|row| self.image(view, row)).collect())
     }
 }

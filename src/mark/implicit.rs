@@ -1,6 +1,6 @@
-//! The positions that a mark has without being told: a plain list's values, the row number, and zero.
+//! The positions that a mark has without being told: a plain list's values, the row number, zero, the frame's middle.
 
-use super::bind::{Binder, unscaled};
+use super::bind::{Binder, chosen_scale, unscaled};
 use super::{Channel, Key};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::Dim;
@@ -8,12 +8,30 @@ use crate::spec::{ChannelSpec, ScaleName, Setting};
 use crate::table::Shape;
 
 impl Binder<'_, '_> {
+    pub(super) fn needs_position(&self) -> Diagnostic {
+        self.needs(if self.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" })
+    }
+
+    pub(super) fn needs_values(&self, dim: Dim) -> Diagnostic {
+        self.needs(["`x`, or a plain list as `data`", "`y`, or a plain list as `data`"][dim])
+    }
+
+    /// Where in the frame rows go in a direction that they are not `placed` in.
+    pub(super) fn frame_anchor(&self, placed: [bool; 2], setting: &Setting<[f64; 2]>) -> Result<[f64; 2]> {
+        const MIDDLE: [f64; 2] = [0.5; 2];
+        match placed {
+            [false, false] if self.table.is_some() && !setting.is_given() => Err(self.needs_position()),
+            [true, true] => Ok(MIDDLE),
+            _ => Ok(setting.unwrap_or(MIDDLE)),
+        }
+    }
+
     /// A position channel before its scale. If the spec has none, the values of a plain list.
     pub(super) fn read_or_values(&mut self, setting: &Setting<ChannelSpec>, dim: Dim) -> Result<Channel> {
         match (setting.get(), self.shape()) {
             (Some(spec), _) => self.read(spec),
             (None, Some(Shape::Values)) => self.word("value", self.mark.span),
-            (None, _) => Err(self.needs(["`x`, or a plain list as `data`", "`y`, or a plain list as `data`"][dim])),
+            (None, _) => Err(self.needs_values(dim)),
         }
     }
 
@@ -29,7 +47,11 @@ impl Binder<'_, '_> {
     /// Adds values on the x or y scale, unless the `setting` that they come from asks for no scale.
     pub(super) fn place(&mut self, key: Key, values: Channel, setting: &Setting<ChannelSpec>, dim: Dim) -> Result<()> {
         let scale = Some(ScaleName::position(dim));
-        let channel = self.route(values, setting.peek(), scale, scale)?;
+        let channel = match self.pending.resampled_along() == Some(dim.other()) {
+            // The scale has its say once the values in each step have been reduced.
+            true => Channel { scale: chosen_scale(setting.peek(), scale, scale)?, ..values },
+            false => self.route(values, setting.peek(), scale, scale)?,
+        };
         self.channels.insert(key, channel);
         Ok(())
     }

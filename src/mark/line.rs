@@ -7,7 +7,7 @@ use super::style::Defaults;
 use super::{Brush, Canvas, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
 use crate::geometry::Geometry;
-use crate::scene::{Content, Dim, Node, Path, Point, Property};
+use crate::scene::{Dim, Node, Path, Point, Property};
 use crate::shape::Curve;
 use crate::spec::LineOptions;
 
@@ -31,9 +31,9 @@ pub(super) fn declare<'s>(
 ) -> Result<Brush<'s>> {
     if let Some(dim) = values {
         let along = dim.other();
+        binder.pending.steps = Some((along, &options.steps));
         binder.bind_or_values(Key::Position(dim), options.position.at(dim), dim)?;
         binder.bind_or_index(Key::Position(along), options.position.at(along), along)?;
-        binder.pending.steps = Some((along, &options.steps));
     } else if binder.position(&options.position)? != [true; 2] {
         return Err(binder.needs("`x` and `y`"));
     }
@@ -51,7 +51,7 @@ impl Painter for Lines {
             let points = |run: Vec<usize>| run.into_iter().map(|row| view.point(row, [0.5; 2])).collect();
             let path = self.trace(runs.into_iter().map(points).collect(), &view.canvas);
             let markers = self.markers.style(view, first_row, is_outer);
-            (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(style).with(markers))
+            (!path.points.is_empty()).then(|| Node::path(path).with(style).with(markers))
         };
         Ok(series::pieces(view, rows).into_iter().filter_map(line).collect())
     }

@@ -6,7 +6,7 @@ use super::style::Defaults;
 use super::{Brush, Key, Painter, Rows, View, series};
 use crate::diagnostic::Result;
 use crate::geometry::Geometry;
-use crate::scene::{Content, Dim, Node, Path, Point, Property};
+use crate::scene::{Dim, Node, Path, Point, Property};
 use crate::shape::Curve;
 use crate::spec::{Ends, LinkOptions, ScaleName};
 
@@ -66,9 +66,8 @@ impl Painter for Links {
             } else {
                 self.curve.trace(&pixels(view, row)?, &mut path);
             }
-            (!path.points.is_empty()).then(|| {
-                Node::new(Content::Path(path)).with(view.style(row)).with(self.markers.style(view, row, [true; 2]))
-            })
+            (!path.points.is_empty())
+                .then(|| Node::path(path).with(view.style(row)).with(self.markers.style(view, row, [true; 2])))
         };
         Ok(rows.iter().filter(|&row| view.is_complete(row)).filter_map(link).collect())
     }

@@ -1,5 +1,6 @@
 //! The part of binding that has to do with maps: what a mark needs of the projection, and what the projection needs of it.
 
+use super::arrange::by_key;
 use super::bind::{Binder, unscaled};
 use super::{Channel, Key, Rows};
 use crate::diagnostic::{Diagnostic, Result};
@@ -37,16 +38,12 @@ impl Binder<'_, '_> {
             return Ok(());
         }
         let reference = self.reference.clone();
-        let shapes = self.table.as_ref().and_then(|table| table.place.geometries.clone());
-        if let (MarkKind::Geo(_), Some(shapes)) = (&self.mark.kind, shapes) {
-            rows.iter().for_each(|row| self.occupy(|| reference.shapes(shapes[row].clone())));
+        if self.cx.fits_data {
+            self.channels.shapes_of(rows).for_each(|shape| self.footprint.append(reference.shapes(shape.clone())));
         }
         let warnings = self.cx.warnings.len();
-        let series = match (&self.mark.kind, self.channels.values(Key::Series)) {
-            (MarkKind::Line(_) | MarkKind::LineX(_) | MarkKind::LineY(_), Some(series)) => series.group(rows.iter()),
-            (MarkKind::Line(_) | MarkKind::LineX(_) | MarkKind::LineY(_), None) => vec![rows.iter().collect()],
-            _ => Vec::new(),
-        };
+        let is_line = matches!(self.mark.kind, MarkKind::Line(_) | MarkKind::LineX(_) | MarkKind::LineY(_));
+        let series = if is_line { by_key(&self.channels, Key::Series, rows.iter()) } else { Vec::new() };
         let keys = [Key::Position, Key::Start, Key::End];
         let along = |dim: Dim| {
             keys.iter()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::style::stroke_of;
 use super::{Key, View};
 use crate::scene::{Marker, Paint, Property};
 use crate::shape::MarkerKind;
@@ -18,8 +19,6 @@ pub(crate) struct LineMarkers {
 impl LineMarkers {
     /// `style` is what all of the mark's lines share.
     pub fn new(options: &Markers, style: &[Property]) -> Self {
-        let stroke =
-            style.iter().find_map(|property| if let Property::Stroke(paint) = property { Some(*paint) } else { None });
         let is_shared = |property: &&Property| {
             matches!(property, Property::StrokeOpacity(_) | Property::StrokeWidth(_) | Property::StrokeLinecap(_))
         };
@@ -27,7 +26,7 @@ impl LineMarkers {
         let kinds = [&options.marker_start, &options.marker_mid, &options.marker_end];
         Self {
             kinds: kinds.map(|kind| kind.or(&options.marker).value().flatten()),
-            stroke: stroke.unwrap_or(Paint::Current),
+            stroke: stroke_of(style).unwrap_or(Paint::Current),
             pen,
         }
     }

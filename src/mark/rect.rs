@@ -4,7 +4,7 @@ use super::bind::Binder;
 use super::style::Defaults;
 use super::{Brush, Key, Painter, Rows, View, corners, steps};
 use crate::diagnostic::Result;
-use crate::scene::{Content, Dim, Node, Point, REACH};
+use crate::scene::{Dim, Node, Point, REACH};
 use crate::spec::{Corners, RectOptions, ScaleName};
 use crate::ticks::Interval;
 
@@ -87,7 +87,7 @@ impl Painter for Rects<'_> {
             if canvas.projection.is_some() {
                 let edges = |dim| Some([view.number(Key::Start(dim), row)?, view.number(Key::End(dim), row)?]);
                 let [x, y] = Dim::BOTH.map(|dim| edges(dim).unwrap_or_else(|| canvas.full_range(dim)));
-                return Node::new(Content::Path(canvas.trace(&canvas.reference.area(x, y)))).with(view.style(row));
+                return Node::path(canvas.trace(&canvas.reference.area(x, y))).with(view.style(row));
             }
             let [x, y] = Dim::BOTH.map(|dim| self.edges(view, row, dim));
             corners::rounded([x[0], y[0]], [x[1], y[1]], self.corners).with(view.style(row))

@@ -1,10 +1,11 @@
 //! A fitted line for each series, over its confidence band.
 
+use super::arrange::by_key;
 use super::bind::Binder;
-use super::style::Defaults;
+use super::style::{Defaults, stroke_of};
 use super::{Brush, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
-use crate::scene::{Content, Dim, Node, Paint, Path, Property};
+use crate::scene::{Dim, Node, Paint, Path, Property};
 use crate::spec::{RegressionOptions, ScaleName};
 
 const DEFAULTS: Defaults = Defaults {
@@ -28,22 +29,16 @@ pub(super) fn declare<'s>(options: &'s RegressionOptions, binder: &mut Binder<'_
     binder.series(&options.z)?;
     let given = binder.mark.common.style.fill_opacity.peek().and_then(|spec| binder.constant_number(spec));
     let given = given.filter(|_| binder.mark.common.style.fill_opacity.get().is_some());
-    let stroke = style.iter().find_map(|own| if let Property::Stroke(paint) = own { Some(*paint) } else { None });
-    Ok(Brush::new(
-        Fits { band_opacity: given.unwrap_or(BAND_OPACITY).clamp(0.0, 1.0), stroke: stroke.unwrap_or(Paint::None) },
-        style,
-    ))
+    let band_opacity = given.unwrap_or(BAND_OPACITY).clamp(0.0, 1.0);
+    Ok(Brush::new(Fits { band_opacity, stroke: stroke_of(&style).unwrap_or(Paint::None) }, style))
 }
 
 impl Painter for Fits {
     fn paint(&self, view: &View, rows: &Rows) -> Result<Vec<Node>> {
         let rows = rows.iter().filter(|&row| view.is_complete(row));
-        let series = match view.channels.values(Key::Series) {
-            Some(series) => series.group(rows),
-            None => vec![rows.collect()],
-        };
+
         let (mut bands, mut lines) = (Vec::new(), Vec::new());
-        for rows in series.iter().filter(|rows| !rows.is_empty()) {
+        for rows in &by_key(view.channels, Key::Series, rows) {
             let edge =
                 |key| rows.iter().filter_map(move |&row| Some([view.point(row, [0.5; 2])[0], view.number(key, row)?]));
             let (mut band, mut line) = (Path::default(), Path::default());
@@ -54,9 +49,9 @@ impl Painter for Fits {
                     (view.paint(Key::Stroke, rows[0]).unwrap_or(self.stroke), view.number(Key::Opacity, rows[0]));
                 let style =
                     [Property::Fill(fill), Property::FillOpacity(self.band_opacity), Property::Stroke(Paint::None)];
-                bands.push(Node::new(Content::Path(band)).with(style).with(opacity.map(Property::Opacity)));
+                bands.push(Node::path(band).with(style).with(opacity.map(Property::Opacity)));
             }
-            lines.push(Node::new(Content::Path(line)).with(view.style(rows[0])));
+            lines.push(Node::path(line).with(view.style(rows[0])));
         }
         Ok(bands.into_iter().chain(lines).collect())
     }

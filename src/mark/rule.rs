@@ -6,7 +6,7 @@ use super::style::Defaults;
 use super::{Brush, CRISP, Key, Painter, Rows, View, steps};
 use crate::diagnostic::Result;
 use crate::geometry::Geometry;
-use crate::scene::{Content, Dim, Node, Point};
+use crate::scene::{Dim, Node, Point};
 use crate::spec::{ChannelSpec, Markers, RuleOptions, RuleXOptions, RuleYOptions, Setting};
 
 const DEFAULTS: Defaults = Defaults { fill: None, ..Defaults::OUTLINED };
@@ -77,9 +77,7 @@ impl Painter for Rules {
             let reference = view.canvas.reference;
             let on_map = view.canvas.projection.map(|_| {
                 let lines = vec![reference.straight(line[0], line[1])];
-                Node::new(Content::Path(
-                    view.canvas.trace(&reference.shapes(Geometry { lines, ..Geometry::default() })),
-                ))
+                Node::path(view.canvas.trace(&reference.shapes(Geometry { lines, ..Geometry::default() })))
             });
             on_map
                 .unwrap_or_else(|| Node::segments([line]))

@@ -95,7 +95,7 @@ impl Binder<'_, '_> {
     }
 
     /// Replaces the rows with one in the middle of each step `along` a line or area, for each series in each facet.
-    /// A step without rows has no value, and so leaves a gap.
+    /// A step without rows has a sum or a count of 0. It has no other value, and so leaves a gap.
     pub(super) fn resample(&mut self, rows: Rows, along: Dim, options: &StepOptions) -> Result<Rows> {
         let Some(interval) = options.interval.value() else { return Ok(rows) };
         let Some(position) = self.channels.get(Key::Position(along)).cloned() else { return Ok(rows) };
@@ -137,7 +137,12 @@ impl Binder<'_, '_> {
             };
             let label =
                 if is_value && reducer == Reducer::Count { Some("Frequency".into()) } else { channel.label.clone() };
-            self.channels.insert(key, Channel { values, label, ..channel.clone() });
+            let channel = Channel { values, label, ..channel.clone() };
+            let channel = match channel.scale.filter(|_| is_value) {
+                Some(scale) => self.cx.prepare(channel, scale)?,
+                None => channel,
+            };
+            self.channels.insert(key, channel);
         }
         Ok(Rows::All(steps.len()))
     }

@@ -169,6 +169,11 @@ impl Binder<'_, '_> {
     }
 }
 
+/// The stroke that a style sets.
+pub(super) fn stroke_of(style: &[Property]) -> Option<Paint> {
+    style.iter().find_map(|property| if let Property::Stroke(paint) = property { Some(*paint) } else { None })
+}
+
 /// As in Plot, a colour's name wins over a column's.
 pub(super) fn constant_paint(spec: &ChannelSpec) -> Option<Paint> {
     spec.word().filter(|_| spec.options.scale.peek().is_none()).and_then(spec::parse_paint)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::field::{Sheet, Window};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::grid::{ContourOptions, Grid};
+use crate::limits::{Limit, Limits};
 use crate::scene::Path;
 use crate::spec::ContourShape;
 use crate::table::Column;
@@ -68,4 +69,10 @@ impl Surface {
         let [width, height] = self.window.size();
         Grid::new(width, height, part.cells.numbers().ok_or_else(|| Diagnostic::error("the field is not numbers"))?)
     }
+}
+
+/// The levels that cut the range from 0 to a peak into even steps.
+pub(super) fn levels_below(peak: f64, steps: f64, limits: &Limits) -> Result<Vec<f64>> {
+    limits.check(Limit::Levels, steps)?;
+    Ok((1..steps as usize).filter(|_| peak > 0.0).map(|step| peak * step as f64 / steps).collect())
 }

@@ -2,7 +2,7 @@
 
 use super::Channel;
 use crate::diagnostic::Result;
-use crate::grid;
+use crate::quantile;
 use crate::spec::Reducer;
 use crate::table::{Column, Value};
 
@@ -34,11 +34,7 @@ pub(super) fn reduce(reducer: Reducer, channel: &Channel, rows: &[usize]) -> Res
         Reducer::Mean => typed(mean(&numbers()?)),
         Reducer::Variance => number(variance(&numbers()?)),
         Reducer::Deviation => number(variance(&numbers()?).sqrt()),
-        Reducer::Quantile(share) => {
-            let mut sorted = numbers()?;
-            sorted.sort_unstable_by(f64::total_cmp);
-            typed(grid::quantile(&sorted, share).unwrap_or(f64::NAN))
-        }
+        Reducer::Quantile(share) => typed(quantile::of_unsorted(&mut numbers()?, share).unwrap_or(f64::NAN)),
     })
 }
 

@@ -14,7 +14,7 @@ const DEFAULTS: Defaults = Defaults {
     pen: &[Property::StrokeWidth(3.0), Property::StrokeLinejoin("round"), Property::PaintOrder("stroke")],
     ..Defaults::FILLED
 };
-pub(super) const MONOSPACE: &str = "ui-monospace, monospace";
+const MONOSPACE: &str = "ui-monospace, monospace";
 
 struct Labels<'s> {
     options: &'s TextOptions,
@@ -49,24 +49,28 @@ pub(super) fn declare<'s>(
             .filter(|&anchor| anchor != Anchor::Middle)
             .map(Property::TextAnchor),
         binder.number(Key::FontSize, &options.font_size, LENGTHS, None)?.constant().map(Property::FontSize),
-        options
-            .font_family
-            .get()
-            .cloned()
-            .or_else(|| options.monospace.is_on().then(|| MONOSPACE.into()))
-            .map(Property::FontFamily),
-        options.font_style.value().map(Property::FontStyle),
-        options.font_weight.value().map(Property::FontWeight),
-        options.font_variant.value().or(is_numeric.then_some("tabular-nums")).map(Property::FontVariant),
     ];
+    let variant = options.font_variant.value().or(is_numeric.then_some("tabular-nums")).map(Property::FontVariant);
     let labels = Labels {
         options,
         anchor,
         line_anchor: options.line_anchor.unwrap_or([LineAnchor::Top, LineAnchor::Middle, LineAnchor::Bottom][row]),
         rotate: binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant().unwrap_or(0.0),
     };
-    let style = binder.style(DEFAULTS)?.into_iter().chain(font.into_iter().flatten());
+    let style =
+        binder.style(DEFAULTS)?.into_iter().chain(font.into_iter().flatten()).chain(typeface(options)).chain(variant);
     Ok(Brush::new(labels, style.collect()))
+}
+
+/// The family, style and weight of the letters.
+pub(super) fn typeface(options: &TextOptions) -> impl Iterator<Item = Property> {
+    let family = options.font_family.get().cloned().or_else(|| options.monospace.is_on().then(|| MONOSPACE.into()));
+    let face = [
+        family.map(Property::FontFamily),
+        options.font_style.value().map(Property::FontStyle),
+        options.font_weight.value().map(Property::FontWeight),
+    ];
+    face.into_iter().flatten()
 }
 
 /// The lines of a label, wrapped or shortened to any `lineWidth`.

@@ -4,7 +4,7 @@ use super::bind::Binder;
 use super::style::{ANGLES, Defaults};
 use super::{Brush, Key, Painter, Rows, View};
 use crate::diagnostic::Result;
-use crate::scene::{Content, Dim, Node, Paint, Path, Property};
+use crate::scene::{Dim, Node, Paint, Path, Property};
 use crate::spec::{ScaleName, VectorOptions, VectorShape};
 use crate::table::Shape;
 
@@ -66,9 +66,7 @@ fn bind(
         placed[dim as usize] = true;
         binder.check_paired(placed)?;
     }
-    if placed == [false; 2] && binder.table.is_some() && !options.frame_anchor.is_given() {
-        return Err(binder.needs(if binder.cx.projection.is_some() { "`x` and `y`" } else { "`x` or `y`" }));
-    }
+    let frame_anchor = binder.frame_anchor(placed, &options.frame_anchor)?;
     let length = binder.number(Key::Length, &options.length, LENGTHS, Some(ScaleName::Length))?;
     Ok(Vectors {
         shape: options.shape.unwrap_or(defaults.0),
@@ -76,7 +74,7 @@ fn bind(
         rotate: binder.number(Key::Rotate, &options.rotate, ANGLES, None)?.constant().unwrap_or(0.0),
         radius: options.r.unwrap_or(RADIUS),
         anchor: options.anchor.unwrap_or(defaults.1),
-        frame_anchor: if placed == [true; 2] { [0.5; 2] } else { options.frame_anchor.unwrap_or([0.5; 2]) },
+        frame_anchor,
     })
 }
 
@@ -99,7 +97,7 @@ impl Painter for Vectors {
                     path.polyline([at(-head, length - head), tip, at(head, length - head)]);
                 }
             }
-            Node::new(Content::Path(path)).with(view.style(row))
+            Node::path(path).with(view.style(row))
         };
         Ok(rows.iter().filter(|&row| view.is_complete(row)).map(vector).collect())
     }

@@ -3,7 +3,7 @@
 use super::canvas::Reach;
 use super::regions::Label;
 use super::style::is_harmless;
-use super::{Bands, Canvas, Channel, Channels, Key};
+use super::{Bands, Canvas, Channel, Channels, Key, Rows};
 use crate::color::Color;
 use crate::diagnostic::Result;
 use crate::format;
@@ -120,6 +120,15 @@ impl<'a> View<'a> {
             Outputs::Paints(paints) => paints[row].is_some(),
             Outputs::Symbols(symbols) => symbols[row].is_some(),
         })
+    }
+
+    /// The rows that can be drawn, in their order or by falling radius.
+    pub(super) fn drawable(&self, rows: &Rows, largest_first: bool) -> Vec<usize> {
+        let mut rows: Vec<usize> = rows.iter().filter(|&row| self.is_complete(row)).collect();
+        if largest_first && let Some(Outputs::Numbers(radii)) = self.output(Key::Radius) {
+            rows.sort_by(|&a, &b| radii[b].total_cmp(&radii[a]));
+        }
+        rows
     }
 
     fn output(&self, key: Key) -> Option<&Outputs> {

@@ -3,7 +3,7 @@
 use super::bind::Binder;
 use super::{Brush, Painter, Rows, View, delaunay, link};
 use crate::diagnostic::Result;
-use crate::scene::{Content, Node, Path, Point};
+use crate::scene::{Node, Path, Point};
 use crate::shape::voronoi_cells;
 use crate::spec::DelaunayOptions;
 
@@ -29,7 +29,7 @@ impl Painter for Cells {
         let cell = |row: usize| {
             let mut path = Path::default();
             path.polygon(cells[row].iter().map(|&(corner, _)| corner));
-            Node::new(Content::Path(path)).with(view.style(row))
+            Node::path(path).with(view.style(row))
         };
         Ok(rows.iter().filter(|&row| view.is_complete(row) && !cells[row].is_empty()).map(cell).collect())
     }

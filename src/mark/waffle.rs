@@ -6,7 +6,7 @@ use super::bind::Binder;
 use super::style::Defaults;
 use super::{Brush, Key, Painter, Rows, View, bar, steps};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::scene::{Content, Dim, Node, Paint, Path, Point, Property, Rect, Tile};
+use crate::scene::{Dim, Node, Paint, Path, Point, Property, Rect, Tile};
 use crate::spec::WaffleOptions;
 use crate::table::Value;
 
@@ -85,7 +85,7 @@ impl Painter for Waffles<'_> {
                 matches!(property, Property::Title(_) | Property::Link { .. } | Property::AriaLabel(_))
             });
             let tile = Tile { size, area, radii, style: self.style.iter().cloned().chain(paint).collect() };
-            Node::new(Content::Path(outline))
+            Node::path(outline)
                 .with([Property::Translate(across.point(start + low + (room - columns * width) / 2.0, zero))])
                 .with([Property::Pattern(Arc::new(tile)), Property::Stroke(Paint::None)])
                 .with(about)

@@ -38,7 +38,7 @@ pub(crate) fn outline_texts(root: &mut Node, fonts: &Fonts, warnings: &mut Vec<D
         }
     }
     for ((node, _), outline) in texts.into_iter().zip(outlines) {
-        if let Content::Text(text) = std::mem::replace(&mut node.content, Content::Path(outline)) {
+        if let Content::Text(text) = std::mem::replace(&mut node.content, Content::Path(outline.into())) {
             node.style.retain(|property| !is_of_fonts(property));
             node.style.splice(0..0, [Property::Role("img"), Property::AriaLabel(text.lines.join(" "))]);
         }

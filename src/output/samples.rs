@@ -1,8 +1,8 @@
 //! Small scenes for tests, and their pixels.
 
-use crate::color::Color;
 use std::sync::Arc;
 
+use crate::color::Color;
 use crate::limits::Limits;
 use crate::scene::{Anchor, Bitmap, Content, Node, Path, Property, Rect, Text};
 
@@ -44,7 +44,7 @@ pub(super) fn noise(seed: u64) -> impl Iterator<Item = u32> {
 }
 
 pub(super) fn render(root: &Node, scale: f64) -> Bitmap {
-    decode(&super::png(&super::svg(root), scale, Color::TRANSPARENT, &Default::default(), &Limits::default()).unwrap())
+    decode(&super::png(root, scale, Color::TRANSPARENT, &Default::default(), &Limits::default()).unwrap())
 }
 
 /// Reads a PNG with another implementation, which verifies every checksum.

@@ -22,8 +22,7 @@ impl Tables<'_> {
         let source = self.source(data, span, cx).map_err(|error| error.at(span))?;
         let from = if let DataSpec::From(from) = data { Some(&**from) } else { None };
         let backing = Backing { executor: &mut self.executor, source, from, shapes: &self.shapes };
-        let mut reduced = crate::mark::reduce(mark, query, backing, cx).map_err(|error| error.at(mark.span))?;
-        reduced.table.place.crs = reduced.table.place.geometries.as_ref().and(self.shapes_crs.clone());
+        let reduced = crate::mark::reduce(mark, query, backing, cx).map_err(|error| error.at(mark.span))?;
         cx.warnings.extend(self.executor.cx.warnings.drain(..).map(|warning| warning.at(span)));
         Ok(reduced)
     }
@@ -38,10 +37,11 @@ impl Tables<'_> {
         if let Some(numbers) =
             table.field(GEOM).and_then(|field| field.column.numbers()).filter(|_| !self.shapes.is_empty())
         {
-            let shape =
-                |&number: &f64| self.shapes.get(number as usize).filter(|_| number >= 0.0).cloned().unwrap_or_default();
-            (table.place.geometries, table.place.crs) =
-                (Some(Arc::new(numbers.iter().map(shape).collect())), self.shapes_crs.clone());
+            let shape = |&number: &f64| self.shapes.get(number).cloned().unwrap_or_default();
+            (table.place.geometries, table.place.crs) = (
+                Some(Arc::new(numbers.iter().map(shape).collect())),
+                self.shapes.crs(numbers).map_err(|error| error.at(span))?,
+            );
         }
         cx.warnings.append(&mut self.executor.cx.warnings);
         Ok(Arc::new(table))
@@ -137,11 +137,9 @@ impl Tables<'_> {
     /// Numbers stand for the shapes, so that they can pass through any query.
     fn with_geom(&mut self, table: Arc<Table>) -> Arc<Table> {
         let Some(shapes) = &table.place.geometries else { return table };
-        let numbers: Vec<f64> = (self.shapes.len()..).take(shapes.len()).map(|number| number as f64).collect();
-        self.shapes.extend(shapes.iter().cloned());
-        self.shapes_crs = self.shapes_crs.take().or(table.place.crs.clone());
+        let numbers = self.shapes.add(shapes, table.place.crs.clone());
         let properties = table.fields.iter().filter(|field| field.name != GEOM).cloned();
-        Arc::new(Table::new(properties.chain([Field::new(GEOM, numbers.into())]).collect(), table.rows, Shape::Records))
+        Arc::new(Table::new(properties.chain([Field::new(GEOM, numbers)]).collect(), table.rows, Shape::Records))
     }
 }
 

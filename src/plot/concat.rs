@@ -30,7 +30,7 @@ impl Composer<'_> {
         describe("title", Property::AriaLabel);
         describe("description", Property::AriaDescription);
         if figure.name().is_none() {
-            figure.style.extend([Property::Role("figure"), Property::AriaLabel(default_name(document))]);
+            figure.style.extend([Property::Role("figure"), Property::AriaLabel(default_name(document, &self.plots))]);
         }
         Ok(figure)
     }
@@ -143,12 +143,12 @@ impl Composer<'_> {
 }
 
 /// What a screen reader calls a figure that has no title: "Map: raster, geo".
-fn default_name(document: &Document) -> String {
+fn default_name(document: &Document, plots: &[Drawn]) -> String {
     let mut marks = Vec::new();
     for mark in document.plots.iter().flat_map(|plot| plot.marks.peek()).flatten() {
         marks.extend(Some(mark.name).filter(|name| !marks.contains(name)));
     }
-    let kind = if document.plots.iter().all(|plot| plot.projection.peek().is_some()) { "Map" } else { "Plot" };
+    let kind = if plots.iter().all(|plot| plot.is_map) { "Map" } else { "Plot" };
     if marks.is_empty() { kind.into() } else { format!("{kind}: {}", marks.join(", ")) }
 }
 

@@ -7,7 +7,7 @@ use super::tables::{Files, Tables};
 use super::{Arranged, arrange, map};
 use crate::diagnostic::{Diagnostic, Result, count};
 use crate::limits::{Limit, Limits};
-use crate::mark::{Context, ExportFormat};
+use crate::mark::{Context, ExportFormat, USUAL_SIZE};
 use crate::projection::Settings;
 use crate::scene::Node;
 use crate::spec::{Document, MarkSpec, PlotSpec};
@@ -86,7 +86,8 @@ impl<'s> Sheet<'s> {
         })
     }
 
-    /// The file with the numbers behind a mark, and the data files that went into it. Marks count from 1 through all plots.
+    /// The file with the numbers behind a mark, and the data files that went into it.
+    /// Marks count from 1 through all plots.
     pub fn export(
         &'s self,
         files: Files<'s>,
@@ -109,7 +110,6 @@ impl<'s> Sheet<'s> {
 
 /// About how many cells a field computes, going by its options alone.
 fn likely_cells(mark: &MarkSpec, plot: &PlotSpec) -> Option<f64> {
-    const USUAL_SIZE: [f64; 2] = [640.0, 400.0];
     let grid = mark.kind.grid()?;
     let pixel = grid.pixel_size.peek().copied().unwrap_or(1.0);
     let along = |(cells, length): (Option<f64>, Option<f64>), usual| cells.unwrap_or(length.unwrap_or(usual) / pixel);

@@ -110,7 +110,8 @@ impl Facets {
         (0..self.len()).filter(admits).collect()
     }
 
-    /// The facets that get an axis: for fx and fy the outer ones or all wrapped ones, and for x and y any that have room at that side.
+    /// The facets that get an axis: for fx and fy the outer ones or all wrapped ones, and for x and y any that have
+    /// room at that side.
     pub fn with_axis(&self, side: Side, is_facet_axis: bool) -> Vec<usize> {
         use FacetAnchor::*;
         if is_facet_axis && self.wrap.is_some() {

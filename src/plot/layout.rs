@@ -3,14 +3,13 @@
 use super::map::Map;
 use super::scales::Extent;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::mark::{Canvas, Reference};
+use crate::mark::{Canvas, Reference, USUAL_SIZE};
 use crate::projection::Projection;
 use crate::scale::PositionScale;
 use crate::scene::{Dim, Point, Rect, Side, Sides};
 use crate::spec::{PlotSpec, ScaleName, Switch};
 use crate::table::Value;
 
-const WIDTH: f64 = 640.0;
 /// The height over the width of a map that has no shape of its own.
 const SHAPELESS: f64 = 0.618;
 /// The height of a category, which is also the unit of automatic heights.
@@ -54,7 +53,7 @@ impl Layout {
     /// Margins that the spec does not set are `needed`, or the `usual` ones where those are more.
     pub fn new(plot: &PlotSpec, extents: &Extents, usual: Sides, needed: Sides) -> Result<Self> {
         let margins = Sides::from_fn(|side| plot.margins.at(side).unwrap_or(usual[side].max(needed[side])));
-        let width = plot.width.unwrap_or(WIDTH);
+        let width = plot.width.unwrap_or(USUAL_SIZE[0]);
         let height = match plot.height.value() {
             Some(height) => height,
             None if is_sized_by_marks(plot) => height_for_queries(plot, extents, width, margins),
@@ -140,8 +139,6 @@ fn is_sized_by_marks(plot: &PlotSpec) -> bool {
 }
 
 fn height_for_queries(plot: &PlotSpec, extents: &Extents, width: f64, margins: Sides) -> f64 {
-    const HEIGHT: f64 = 400.0;
-
     let length = |dim: Dim| {
         let is_known = has_mark(plot, &GRID_MARKS)
             || (dim == Dim::Y && has_mark(plot, &["densityX"]))
@@ -149,7 +146,7 @@ fn height_for_queries(plot: &PlotSpec, extents: &Extents, width: f64, margins: S
         extents.position[dim].as_ref().filter(|_| is_known).map(Extent::length)
     };
     let inner = || Some((width - margins.total(Dim::X)) * length(Dim::Y)? / (length(Dim::X)? * aspect_ratio(plot)?));
-    inner().filter(|inner| *inner > 0.0 && *inner < 1e7).map_or(HEIGHT, |inner| inner + margins.total(Dim::Y))
+    inner().filter(|inner| *inner > 0.0 && *inner < 1e7).map_or(USUAL_SIZE[1], |inner| inner + margins.total(Dim::Y))
 }
 
 /// Plot's automatic height, which is meant for the `usual` margins, plus whatever the real ones take beyond that.

@@ -37,6 +37,7 @@ struct Drawn {
     size: [f64; 2],
     margins: Sides,
     palette: Palette,
+    is_map: bool,
     /// Whether every mark drew something, and so came to use its options.
     is_complete: bool,
 }
@@ -63,7 +64,14 @@ fn draw(tables: &mut Tables, cx: &mut Context) -> Result<Drawn> {
     let is_complete = marks.iter().all(Option::is_some);
     let contents =
         axes.draw(&layout, &facets, &mut cx.warnings)?.into_iter().chain(marks.into_iter().flatten()).collect();
-    Ok(Drawn { contents, size: layout.size, margins: layout.margins, palette, is_complete })
+    Ok(Drawn {
+        contents,
+        size: layout.size,
+        margins: layout.margins,
+        palette,
+        is_map: layout.projection.is_some(),
+        is_complete,
+    })
 }
 
 fn arrange<'s>(tables: &mut Tables, cx: &mut Context<'s>) -> Result<Arranged<'s>> {

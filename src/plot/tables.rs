@@ -6,8 +6,7 @@ use std::sync::Arc;
 use super::pictures::Pictures;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formula;
-use crate::geometry::Geometry;
-use crate::mark::Context;
+use crate::mark::{Context, ShapeStore};
 use crate::query::{Engine, Executor};
 use crate::source::{self, Access, Cache, Loader, Mesh, ReadOptions, Region};
 use crate::spec::{DataSpec, MarkKind, MarkSpec, Setting, SourceOptions, Switch};
@@ -28,9 +27,7 @@ pub(super) struct Tables<'a> {
     named: Vec<(String, Arc<Table>)>,
     pub pictures: Pictures<'a>,
     pub(super) executor: Executor<'a>,
-    /// Those of all spatial tables that queries can use, with their reference system.
-    pub(super) shapes: Vec<Geometry>,
-    pub(super) shapes_crs: Option<String>,
+    pub(super) shapes: ShapeStore,
 }
 
 impl<'a> Tables<'a> {
@@ -44,12 +41,12 @@ impl<'a> Tables<'a> {
             named: Vec::new(),
             pictures: Pictures::new(base, loader),
             executor,
-            shapes: Vec::new(),
-            shapes_crs: None,
+            shapes: ShapeStore::default(),
         }
     }
 
-    /// The files that have been read, and those that the spec only declares. The context gets the plans that have been run.
+    /// The files that have been read, and those that the spec only declares.
+    /// The context gets the plans that have been run.
     pub fn into_paths(mut self, cx: &mut Context) -> Vec<PathBuf> {
         let declared: Vec<PathBuf> =
             cx.data.iter().filter_map(|(_, data)| file_of(data.peek()?)).map(|path| self.path(path)).collect();
@@ -107,7 +104,8 @@ impl<'a> Tables<'a> {
             }
             DataSpec::Word(path) => return self.file(path, ReadOptions { region, ..ReadOptions::default() }, cx),
             DataSpec::Inline(rows) => {
-                return source::inline(&rows.to_json(), &ReadOptions::default(), &mut cx.warnings).map(Arc::new);
+                return source::inline(&rows.to_json(), &ReadOptions::default(), cx.formulas.limits, &mut cx.warnings)
+                    .map(Arc::new);
             }
             DataSpec::Source(source) => source,
         };
@@ -121,7 +119,12 @@ impl<'a> Tables<'a> {
                 table.place.is_backdrop = true;
                 return Ok(Arc::new(table));
             }
-            _ => Arc::new(source::inline(&inline_values(source), &read_options(source)?, &mut cx.warnings)?),
+            _ => Arc::new(source::inline(
+                &inline_values(source),
+                &read_options(source)?,
+                cx.formulas.limits,
+                &mut cx.warnings,
+            )?),
         };
         let is_shaded = |mark: &MarkSpec| matches!(&mark.kind, MarkKind::Raster(raster) if raster.shade.is_given());
         let matters = cx.is_spherical() || cx.plot.marks.peek().into_iter().flatten().any(is_shaded);

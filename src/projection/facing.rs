@@ -8,7 +8,7 @@ use crate::geometry::Geometry;
 const WIDEST: f64 = 270.0;
 
 impl Settings {
-    /// The settings with a `rotate` and `parallels` that suit the region, where they have none.
+    /// The settings with a `rotate` and `parallels` that suit the region. A given `rotate` leaves both alone.
     pub fn facing(&self, region: &Geometry) -> Self {
         let mut settings = self.clone();
         let [south, north] =

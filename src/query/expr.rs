@@ -6,7 +6,7 @@
 use crate::diagnostic::Span;
 use crate::formula::Formula;
 use crate::scale::Transform;
-use crate::table::Value;
+use crate::table::{Table, Value};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Expr {
@@ -228,6 +228,12 @@ impl Expr {
     /// Whether rows are grouped by it when another column aggregates.
     pub fn is_key(&self) -> bool {
         !self.aggregates() && !self.has(&|expr| matches!(expr, Self::Window(_)))
+    }
+
+    /// Whether a formula in it uses `i` as the number of the row, there being no such column in the `table`.
+    pub(super) fn counts_rows_of(&self, table: &Table) -> bool {
+        table.field("i").is_none()
+            && self.has(&|expr| matches!(expr, Self::Formula(formula, _) if formula.mentions("i")))
     }
 
     pub fn aggregate(op: AggregateOp, arguments: Vec<Self>, span: Span) -> Self {

@@ -2,6 +2,7 @@
 
 mod explain;
 mod expr;
+mod operand;
 mod plan;
 mod sql;
 mod stream;

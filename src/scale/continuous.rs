@@ -73,6 +73,20 @@ impl Continuous {
         Self { outputs, ..self }
     }
 
+    /// A domain of two stops with more at even steps between them, `count` in all. It maps as it did.
+    #[must_use]
+    pub fn divided(self, count: usize) -> Self {
+        let (&[start, end], &[first, last]) = (&self.transformed[..], &self.outputs[..]) else { return self };
+        if count <= 2 || start == end {
+            return self;
+        }
+        let between =
+            (1..count - 1).map(|stop| self.transform.invert(mix(start, end, stop as f64 / (count - 1) as f64)));
+        let stops: Vec<f64> = [self.stops[0]].into_iter().chain(between).chain([self.stops[1]]).collect();
+        let transformed = stops.iter().map(|&stop| self.transform.apply(stop)).collect();
+        Self { stops, transformed, ..self }.onto(&[first, last])
+    }
+
     /// Takes values to their places along a legend, from 0 to 1.
     #[must_use]
     pub fn shares(&self) -> Self {

@@ -79,7 +79,7 @@ impl Domain {
             }
             (Self::Continuous(domain), _, Some(numbers)) => {
                 let mut outputs = memory::zeroed(numbers.len());
-                parallel::for_each_chunk(&mut outputs, CHUNK, 2 * numbers.len(), |chunk, slots| {
+                parallel::for_each_chunk(&mut outputs, CHUNK, 5 * numbers.len(), |chunk, slots| {
                     let mut places = [0.0; 256];
                     for (slots, run) in
                         slots.chunks_mut(places.len()).zip(numbers[chunk * CHUNK..].chunks(places.len()))
@@ -102,6 +102,11 @@ impl Domain {
             }
             _ => values.clone(),
         }
+    }
+
+    /// Whether its values are mere names, with no step from one to the next.
+    pub fn is_nominal(&self) -> bool {
+        matches!(self, Self::Ordinal(domain) if domain.interval.is_none())
     }
 
     /// The number of classes; `None` for a continuous domain.

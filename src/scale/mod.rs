@@ -32,7 +32,7 @@ pub(crate) struct Classes<T> {
     pub unknown: Option<T>,
 }
 
-/// Opacities or radii. A continuous domain gives them directly, and needs no classes.
+/// Opacities, radii or lengths. A continuous domain gives them directly, and needs no classes.
 pub(crate) type NumberScale = Scale<Classes<f64>>;
 pub(crate) type SymbolScale = Scale<Classes<Symbol>>;
 

@@ -47,6 +47,9 @@ impl TickRequest<'_> {
             return values.iter().map(|value| domain.coerce(value)).collect();
         }
         self.limits.check(Limit::Ticks, self.count())?;
+        if matches!(self.ticks, Some(Ticks::Every(interval)) if interval.is_time()) && domain.has_other_than_dates() {
+            return Err(Diagnostic::error("ticks at periods of time need a scale of dates"));
+        }
         match domain {
             Domain::Continuous(domain) => Ok(typed(self.continuous(domain)?, domain.is_time)),
             Domain::Ordinal(domain) => Ok(self.ordinal(domain)),
@@ -74,9 +77,6 @@ impl TickRequest<'_> {
         };
         match (self.ticks, self.interval, domain.transform) {
             _ if low.is_nan() => Ok(Vec::new()),
-            (Some(Ticks::Every(interval)), ..) if interval.is_time() && !domain.is_time => {
-                Err(Diagnostic::error("ticks at periods of time need a scale of dates"))
-            }
             (Some(Ticks::Every(interval)), ..) => every(*interval),
             _ if low == high => Ok(vec![low]),
             (_, Some(interval), _) if (high - low) / interval.approximate_step() <= self.count() => every(interval),
@@ -142,7 +142,7 @@ impl TickRequest<'_> {
 
     fn number_labels(&self, domain: &Domain, numbers: &[f64], format: Option<&NumberFormat>) -> Vec<String> {
         let each = |label: &dyn Fn(f64) -> String| numbers.iter().map(|&number| label(number)).collect::<Vec<_>>();
-        let plain = || each(&|number| format.map_or_else(|| precise(number), |format| format.format(number)));
+        let plain = || format.map_or_else(|| distinct_labels(numbers), |format| each(&|number| format.format(number)));
         let is_year = |number: &f64| number.fract() == 0.0 && (1500.0..=2500.0).contains(number);
         if format.is_none() && numbers.iter().all(is_year) {
             return each(&format::javascript);
@@ -173,6 +173,19 @@ impl TickRequest<'_> {
     }
 }
 
+/// The default labels, or where those make neighbours look alike, ones with as many more digits as it takes.
+fn distinct_labels(numbers: &[f64]) -> Vec<String> {
+    let tell_apart = |labels: &Vec<String>| {
+        labels.array_windows().zip(numbers.array_windows()).all(|([a, b], [x, y])| a != b || x == y)
+    };
+    let with_digits = |digits: u8| {
+        let format = NumberFormat::parse(&format!(",.{digits}~r")).ok()?;
+        Some(numbers.iter().map(|&number| format.format(number)).collect())
+    };
+    let usual: Vec<String> = numbers.iter().map(|&number| precise(number)).collect();
+    if tell_apart(&usual) { usual } else { (4..=12).filter_map(with_digits).find(tell_apart).unwrap_or(usual) }
+}
+
 /// Plot's default format has three decimals, which says nothing of a small number.
 fn precise(number: f64) -> String {
     match format!("{number:.2e}").parse() {
@@ -192,6 +205,18 @@ fn typed(numbers: Vec<f64>, is_time: bool) -> Vec<Value> {
 }
 
 impl Domain {
+    fn has_other_than_dates(&self) -> bool {
+        match self {
+            Self::Continuous(domain) => !domain.is_time && !domain.ends()[0].is_nan(),
+            Self::Steps(domain) => !domain.is_time && !domain.thresholds.is_empty(),
+            Self::Ordinal(domain) => domain.values().iter().any(|value| match value {
+                Value::Null | Value::Date(_) => false,
+                Value::Number(number) => !is_timestamp(*number),
+                Value::Text(_) | Value::Bool(_) => true,
+            }),
+        }
+    }
+
     /// A tick from a spec, as a value of this domain's type.
     fn coerce(&self, value: &Value) -> Result<Value> {
         let is_time = match self {

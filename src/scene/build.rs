@@ -26,11 +26,15 @@ impl Node {
         Self::new(Content::Rect { area, radii: [0.0; 2] })
     }
 
+    pub fn path(path: impl Into<Arc<Path>>) -> Self {
+        Self::new(Content::Path(path.into()))
+    }
+
     /// Separate straight lines, as one path.
     pub fn segments(segments: impl IntoIterator<Item = [Point; 2]>) -> Self {
         let mut path = Path::default();
         segments.into_iter().for_each(|segment| path.polyline(segment));
-        Self::new(Content::Path(path))
+        Self::path(path)
     }
 
     pub fn text(lines: Vec<String>, anchor: LineAnchor, line_height: f64, at: Point) -> Self {

@@ -12,14 +12,17 @@ impl Node {
         let most = REACH + size[0].max(size[1]);
         let clamp = |point: Point| point.map(|at| at.clamp(-most, most));
         match &mut self.content {
-            Content::Path(path) if path.points.as_flattened().iter().any(|at| at.abs() > most) => {
-                *path = confine(path, most)
-            }
+            Content::Path(path) if reaches_beyond(path, most) => *path = confine(path, most).into(),
             Content::Circle { center, .. } => *center = clamp(*center),
             _ => {}
         }
         self
     }
+}
+
+fn reaches_beyond(path: &Path, most: f64) -> bool {
+    // With no early exit, this compiles to vector instructions.
+    path.points.as_flattened().iter().fold(false, |any, at| any | (at.abs() > most))
 }
 
 /// Keeps what is inside a square, and lays the rest along its edge, which leaves fills as they were.

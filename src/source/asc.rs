@@ -232,9 +232,9 @@ impl Cells {
     }
 }
 
-/// Besides the usual words, GRASS writes a star, and old Windows programs have their own ways to print NaN.
+/// Besides the usual words, GRASS writes a star.
 fn is_gap(text: &str) -> bool {
-    missing::is_gap(text) || text == "*" || text.contains("#QNAN") || text.contains("#IND")
+    missing::is_gap(text) || text == "*" || missing::is_windows_nan(text)
 }
 
 /// Points at the first odd line if most lines are rows, or else at the last line.

@@ -140,8 +140,9 @@ impl Format {
         NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, format)| format)
     }
 
-    pub(super) fn name(self) -> &'static str {
-        NAMES.iter().find(|(_, format)| *format == self).map_or("", |(name, _)| name)
+    /// What to call files of this format in a message.
+    pub(super) fn files(self) -> String {
+        format!("`{}` files", NAMES.iter().find(|(_, format)| *format == self).map_or("", |(name, _)| name))
     }
 
     pub(super) fn by_extension(path: &Path) -> Option<Self> {

@@ -7,7 +7,7 @@ use imagesize::ImageType;
 use memchr::memmem;
 
 use super::stream::Stream;
-use super::{Loader, guarded};
+use super::{Loader, damage};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::scene::ImageFile;
@@ -47,8 +47,8 @@ fn inspect(bytes: Vec<u8>, name: &str, limits: &Limits) -> Result<ImageFile> {
     let damaged = || Diagnostic::error(format!("{name} is damaged: it does not say how large its picture is"));
     let size = size.filter(|size| !size.contains(&0.0)).ok_or_else(damaged)?;
     limits.check(Limit::Pixels, size[0] * size[1])?;
-    if !guarded(name.trim_matches('`'), || Ok(is_whole(media_type, &bytes)))? {
-        return Err(Diagnostic::error(format!("{name} is damaged or cut short")).with_hint("copy it or write it again"));
+    if !damage::guarded(name.trim_matches('`'), || Ok(is_whole(media_type, &bytes)))? {
+        return Err(Diagnostic::error(format!("{name} is damaged or cut short")).with_hint(damage::HINT));
     }
     Ok(ImageFile { media_type, size, bytes })
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
 
@@ -51,6 +52,30 @@ pub trait Loader: Send + Sync {
         Err(io::Error::new(io::ErrorKind::Unsupported, "files cannot be listed here"))
     }
 }
+
+macro_rules! load_through {
+    ($($pointer:ty),*) => {$(
+        impl<L: Loader + ?Sized> Loader for $pointer {
+            fn readable_folders(&self) -> Vec<PathBuf> {
+                (**self).readable_folders()
+            }
+
+            fn allows_databases(&self) -> bool {
+                (**self).allows_databases()
+            }
+
+            fn open(&self, path: &Path) -> io::Result<Box<dyn Input>> {
+                (**self).open(path)
+            }
+
+            fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+                (**self).list(folder)
+            }
+        }
+    )*};
+}
+
+load_through!(&L, Box<L>, Arc<L>);
 
 /// An open data file: anything that can be read and can seek, such as a [`File`] or an [`io::Cursor`].
 pub trait Input: Read + Seek + Send {}

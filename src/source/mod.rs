@@ -7,12 +7,12 @@ mod builtin;
 mod cache;
 mod cell;
 mod columnar;
+mod damage;
 mod delimited;
 mod encoding;
 mod features;
 mod format;
 mod geotiff;
-mod guard;
 pub(crate) mod image;
 mod json;
 mod loader;
@@ -33,7 +33,6 @@ pub(crate) use cache::{Access, Cache};
 pub(crate) use cell::date::iso as parse_date;
 pub(crate) use encoding::decode_text;
 pub(crate) use format::Format;
-pub(crate) use guard::guarded;
 pub use loader::{FileLoader, Input, Loader};
 pub(crate) use options::{ColumnType, Mesh, ReadOptions, Region, Slice};
 pub(crate) use sidecar::companions;
@@ -41,6 +40,7 @@ pub(crate) use sidecar::companions;
 use crate::diagnostic::{Diagnostic, Location, Result, Span};
 use crate::limits::Limits;
 use crate::table::Table;
+use damage::guarded;
 use features::{geojson, shapefile, sniff, topojson};
 use sidecar::Sidecars;
 use stream::Stream;
@@ -53,12 +53,8 @@ pub(crate) fn read(
     limits: &Limits,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Table> {
-    if options.format.is_none() {
-        Format::check_extension(path)?;
-    }
-    let stream = Stream::open(path, loader)?;
+    let (stream, format) = open(path, options, loader)?;
     let (name, sidecars) = (stream.name.clone(), Sidecars { path, loader });
-    let format = options.format.map_or_else(|| Format::detect(path, &stream.head), Ok)?;
     let table = match format {
         Format::Npy => npy::read(stream, options, limits),
         Format::Parquet | Format::Arrow => columnar::read(stream.into_input(limits)?, &name, format, options, limits),
@@ -83,8 +79,18 @@ pub(crate) fn read(
             return read_json(document, format, options, limits, warnings);
         }
     }?;
-    options.warn_of_idle_keys(format, &format!("`{}` files", format.name()), warnings);
+    options.warn_of_idle_keys(format, &format.files(), warnings);
     Ok(table)
+}
+
+/// A file, and the format that the `options` give it or that it seems to have.
+fn open(path: &Path, options: &ReadOptions, loader: &dyn Loader) -> Result<(Stream, Format)> {
+    if options.format.is_none() {
+        Format::check_extension(path)?;
+    }
+    let stream = Stream::open(path, loader)?;
+    let format = options.format.map_or_else(|| Format::detect(path, &stream.head), Ok)?;
+    Ok((stream, format))
 }
 
 /// Any kind of JSON is saved under the name of any other, so the content counts for more than the `presumed` format.
@@ -96,7 +102,7 @@ fn read_json(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Table> {
     let format = sniff::of_text(document.text).unwrap_or(presumed);
-    options.warn_of_idle_keys(format, &format!("`{}` files", format.name()), warnings);
+    options.warn_of_idle_keys(format, &format.files(), warnings);
     match format {
         Format::GeoJson => geojson::read(document, options, limits),
         Format::TopoJson => topojson::read(document, options, limits),
@@ -109,6 +115,7 @@ fn read_json(
 pub(crate) fn inline(
     value: &serde_json::Value,
     options: &ReadOptions,
+    limits: &Limits,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Table> {
     if options.format.is_some() {
@@ -117,9 +124,9 @@ pub(crate) fn inline(
     let format = sniff::of_value(value).unwrap_or(Format::Json);
     options.warn_of_idle_keys(format, "inline data", warnings);
     match format {
-        Format::GeoJson => geojson::inline(value, options, &Limits::default()),
-        Format::TopoJson => topojson::inline(value, options, &Limits::default()),
-        _ => json::inline(value, options),
+        Format::GeoJson => geojson::inline(value, options, limits),
+        Format::TopoJson => topojson::inline(value, options, limits),
+        _ => json::inline(value, options, limits),
     }
 }
 

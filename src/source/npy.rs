@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use super::ReadOptions;
 use super::cell::{Origin, Typing};
 use super::stream::{Stream, unreadable};
+use super::{ReadOptions, region};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::memory;
@@ -23,12 +23,12 @@ pub(super) fn read(mut stream: Stream, options: &ReadOptions, limits: &Limits) -
     limits.check(Limit::DataBytes, header.lengths.iter().map(|&length| length as f64).product::<f64>() * 8.0)?;
     let mut values = read_values(&mut stream, &header)?;
     if let (true, Shape::Grid { width, height }) = (header.fortran_order, shape) {
-        values = transpose(&values, width, height);
+        values = region::transpose(&values, width, height);
     }
     let rows = values.len();
     let mut typing = Typing::new(Origin::Inline, None, options);
-    if (header.kind, header.size) == ('f', 4) {
-        typing.missing.round_to_single_precision();
+    if header.kind == 'f' {
+        typing.missing.round_to_floats_of(8 * header.size);
     }
     let mut field = typing.numbers("value", values, wanted);
     if let ('b', None, Column::Number(values)) = (header.kind, wanted, &field.column) {
@@ -181,16 +181,4 @@ pub(super) fn half_float(bits: u16) -> f64 {
         exponent => libm::scalbn(1024.0 + fraction, i32::from(exponent) - 25),
     };
     if bits >> 15 == 1 { -magnitude } else { magnitude }
-}
-
-/// From column after column to row after row, in bands of rows so that each cache line is read once.
-fn transpose(columns: &[f64], width: usize, height: usize) -> Vec<f64> {
-    const BAND: usize = 16;
-    let mut rows = memory::zeroed(columns.len());
-    crate::parallel::for_each_chunk(&mut rows, BAND * width, columns.len(), |band, rows| {
-        for (x, column) in columns.chunks_exact(height).enumerate() {
-            rows.chunks_exact_mut(width).zip(&column[band * BAND..]).for_each(|(row, &value)| row[x] = value);
-        }
-    });
-    rows
 }

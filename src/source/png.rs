@@ -11,7 +11,7 @@ use png::{ColorType, DecodingError, Info};
 use super::cell::missing::{self, Missing};
 use super::region::{self, Reducer};
 use super::stream::unreadable;
-use super::{Input, ReadOptions};
+use super::{Input, ReadOptions, damage};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::table::Table;
@@ -138,7 +138,7 @@ fn undecodable(name: &str, error: DecodingError) -> Diagnostic {
 }
 
 fn invalid(name: &str, reason: &str) -> Diagnostic {
-    Diagnostic::error(format!("`{name}` is not a valid PNG file: {reason}")).with_hint("copy it or write it again")
+    Diagnostic::error(format!("`{name}` is not a valid PNG file: {reason}")).with_hint(damage::HINT)
 }
 
 #[cfg(test)]

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::Region;
 use crate::diagnostic::Result;
 use crate::limits::{Limit, Limits};
-use crate::memory;
 use crate::table::{Column, Coordinates, Field, GridAxis, Shape, Table};
+use crate::{memory, parallel};
 
 /// The stand-in for a grid that is too large to read whole: one empty cell that covers it.
 pub(super) fn unread(axes: [GridAxis; 2], label: Option<String>) -> Table {
@@ -56,6 +56,24 @@ pub(super) fn even_axes(corner: [f64; 2], step: [f64; 2], size: [usize; 2], limi
         };
         GridAxis { centers: places(size[axis], 0.5), edges: places(size[axis] + 1, 0.0), label: None }
     }))
+}
+
+/// The pieces of `range` between multiples of `length`.
+pub(super) fn cut(range: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
+    (range.start / length..range.end.div_ceil(length))
+        .map(move |piece| (piece * length).max(range.start)..((piece + 1) * length).min(range.end))
+}
+
+/// From column after column to row after row, in bands of rows so that each cache line is read once.
+pub(super) fn transpose(columns: &[f64], width: usize, height: usize) -> Vec<f64> {
+    const BAND: usize = 16;
+    let mut rows = memory::zeroed(columns.len());
+    parallel::for_each_chunk(&mut rows, BAND * width, columns.len(), |band, rows| {
+        for (x, column) in columns.chunks_exact(height).enumerate() {
+            rows.chunks_exact_mut(width).zip(&column[band * BAND..]).for_each(|(row, &value)| row[x] = value);
+        }
+    });
+    rows
 }
 
 /// Gathers the cells of a [`Region`]. Each is added once at most, and one that is never added is missing.

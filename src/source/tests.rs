@@ -208,7 +208,7 @@ fn opens_only_regular_files() {
 fn warns_of_keys_that_do_not_apply() {
     let options = ReadOptions { skip: Some(1), format: Some(Format::Json), ..ReadOptions::default() };
     let (_, mut warnings) = read_with("a.txt", "[1]", &options).unwrap();
-    inline(&serde_json::json!([1]), &options, &mut warnings).unwrap();
+    inline(&serde_json::json!([1]), &options, &Default::default(), &mut warnings).unwrap();
     let messages: Vec<&str> = warnings.iter().map(Diagnostic::message).collect();
     let expected = [
         "`skip` has no effect on `json` files",
@@ -277,10 +277,17 @@ fn an_array_is_the_same_grid_in_either_order() {
 }
 
 #[test]
-fn missing_matches_single_precision() {
-    let options = ReadOptions { missing: vec![Value::Number(-1e20)], ..ReadOptions::default() };
-    let array = npy("<f4", false, "(2,)", [-1e20_f32, 1.0].map(f32::to_le_bytes).as_flattened());
-    assert_eq!(show(&read_with("a.npy", array, &options).unwrap().0), "value: _ 1");
+fn missing_matches_the_nearest_float_that_the_file_can_hold() {
+    let singles = |marker: f32| [marker, 1.0].map(f32::to_le_bytes).concat();
+    // -10000 and 1.
+    let halves = [0xf0e2, 0x3c00].map(u16::to_le_bytes).concat();
+    for (missing, dtype, data) in
+        [(-1e20, "<f4", singles(-1e20)), (-3.40282e38, "<f4", singles(f32::MIN)), (-9999.0, "<f2", halves)]
+    {
+        let options = ReadOptions { missing: vec![Value::Number(missing)], ..ReadOptions::default() };
+        let (table, _) = read_with("a.npy", npy(dtype, false, "(2,)", &data), &options).unwrap();
+        assert_eq!(show(&table), "value: _ 1", "{missing}");
+    }
 }
 
 #[test]

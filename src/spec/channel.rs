@@ -45,6 +45,9 @@ keywords! {
 }
 
 impl ScaleName {
+    /// In the order of the variants.
+    pub const NAMES: [&str; 9] = ["x", "y", "fx", "fy", "color", "opacity", "r", "symbol", "length"];
+
     pub fn position(dim: Dim) -> Self {
         [Self::X, Self::Y][dim]
     }
@@ -58,7 +61,7 @@ impl ScaleName {
     }
 
     pub fn as_str(self) -> &'static str {
-        ["x", "y", "fx", "fy", "color", "opacity", "r", "symbol", "length"][self as usize]
+        Self::NAMES[self as usize]
     }
 }
 

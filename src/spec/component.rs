@@ -8,7 +8,7 @@ use super::legend::LegendSpec;
 use super::mark::MarkSpec;
 use super::mosaic::{self, Attributes, Layers, Selections};
 use super::plot::{Dialect, Headings, PageStyle, PlotSpec};
-use super::read::{Key, Options, Reader, Syntax, options};
+use super::read::{Key, Options, Reader, Syntax, declares, options};
 use super::schema::{Definitions, any_of, first_of, list_of, of_type, property, with_key};
 use super::tree::{Entry, Kind, Node};
 use crate::diagnostic::{Diagnostic, Result};
@@ -83,7 +83,7 @@ impl Components<'_, '_> {
             "legend" => {
                 // Such a legend has scales of its own, and so is a plot of which nothing else is shown.
                 let keys = LegendSpec::keys();
-                let is_own = |entry: &Entry| keys.iter().any(|key| *key.name == *entry.key);
+                let is_own = |entry: &Entry| declares(&keys, &entry.key);
                 let (own, others): (Vec<_>, Vec<_>) = entries.iter().cloned().partition(is_own);
                 let marks = Entry::new("plot", head.key_span, list(&[Node::map(own, node.span)]));
                 let plot = self.plot(&marks, &Node::map(others, node.span), styles)?;
@@ -157,14 +157,13 @@ impl Components<'_, '_> {
         let mut style = Attributes::default();
         style.add(&styles, self.reader)?;
         let entries = [&style.into_entries(), rest.without(&["style"]).entries().unwrap_or_default()].concat();
-        let keys = PlotSpec::keys();
-        let options = self.reader.options(&entries, &[]).map_err(|error| {
-            let is_of_plots = |key: &Key| error.message() == format!("unknown option `{}`", key.name);
-            match keys.iter().any(is_of_plots) {
-                true => error.with_hint("set it in each plot, or for all of them under the top-level `plotDefaults`"),
-                false => error,
-            }
-        })?;
+        let (own, of_plots) = (ConcatOptions::keys(), PlotSpec::keys());
+        if let Some(entry) = entries.iter().find(|entry| declares(&of_plots, &entry.key) && !declares(&own, &entry.key))
+        {
+            let hint = "set it in each plot, or for all of them under the top-level `plotDefaults`";
+            return Err(entry.unknown([]).with_hint(hint));
+        }
+        let options = self.reader.options(&entries, &[])?;
         let parts = without_inputs(items.iter().map(|item| self.read(item, &styles)).collect::<Result<_>>()?);
         let is_shown = !parts.is_empty() || rest.entries().is_some_and(|entries| !entries.is_empty());
         Ok(is_shown.then(|| Component::Concat(Box::new(Concat { dim, parts, options }))))

@@ -1,11 +1,13 @@
 //! Values borrowed from CSS. Each is checked, so that no style can bring in a script or an outside file.
 
+use std::marker::PhantomData;
+
 use serde_json::Value as Json;
 
 use super::read::{Reader, Syntax, keywords};
 use super::schema::{Definitions, any_of, of_type, text_like};
 use super::tree::{Kind, Node};
-use super::value::{Length, Offset, OneOrMore, Size};
+use super::value::{Length, OneOrMore};
 use crate::color::Color;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scene::{Anchor, Paint};
@@ -37,26 +39,26 @@ pub(crate) fn paint(text: &str) -> Result<Paint> {
     })
 }
 
-/// A size in pixels, or with a CSS unit.
-pub(crate) struct FontSize;
+/// A number of pixels as `S` reads it, or the same with a CSS unit.
+pub(crate) struct WithUnit<S>(PhantomData<S>);
 
-impl Syntax for FontSize {
-    type Value = f64;
+impl<S: Syntax> Syntax for WithUnit<S> {
+    type Value = S::Value;
 
     fn expected() -> String {
-        Size::expected()
+        S::expected()
     }
 
     fn schema(all: &mut Definitions) -> Json {
-        any_of([all.of::<Size>(), of_type("string")])
+        any_of([all.of::<S>(), of_type("string")])
     }
 
-    fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
-        Size::read(&in_pixels(node), reader)
+    fn read(node: &Node, reader: &mut Reader) -> Result<S::Value> {
+        S::read(&in_pixels(node), reader)
     }
 }
 
-/// A length in pixels, or with a CSS unit. An em is a browser's 16 pixels.
+/// A length whose errors tell of the units.
 pub(crate) struct CssLength;
 
 impl Syntax for CssLength {
@@ -67,34 +69,15 @@ impl Syntax for CssLength {
     }
 
     fn schema(all: &mut Definitions) -> Json {
-        any_of([all.of::<Length>(), of_type("string")])
+        all.of::<WithUnit<Length>>()
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
-        Length::read(&in_pixels(node), reader).map_err(|_| Self::mismatch(node))
+        WithUnit::<Length>::read(node, reader).map_err(|_| Self::mismatch(node))
     }
 }
 
-/// As [`CssLength`], of either sign.
-pub(crate) struct CssOffset;
-
-impl Syntax for CssOffset {
-    type Value = f64;
-
-    fn expected() -> String {
-        Offset::expected()
-    }
-
-    fn schema(all: &mut Definitions) -> Json {
-        any_of([all.of::<Offset>(), of_type("string")])
-    }
-
-    fn read(node: &Node, reader: &mut Reader) -> Result<f64> {
-        Offset::read(&in_pixels(node), reader)
-    }
-}
-
-/// The number that a length with a unit stands for. Anything else stays as it is.
+/// The number that a length with a unit stands for, where an em is a browser's 16 pixels. Anything else stays as it is.
 fn in_pixels(node: &Node) -> Node {
     const INCH: f64 = 96.0;
     const UNITS: [(&str, f64); 11] = [

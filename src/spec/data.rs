@@ -72,9 +72,15 @@ impl Syntax for DataSpec {
 
     fn schema(all: &mut Definitions) -> Json {
         all.define("Data", |all| {
-let is_shape = json!({"type": "object", "required": ["type"], "not": with_key("file"), "properties": {"type": {"pattern": "^[A-Z]"}}});
-let cases = vec![(is_shape, json!({})), (with_key("from"), all.of::<FromOptions>()), (of_type("object"), all.of::<Derived>())];
-first_of(cases, json!({"type": ["string", "array"]})) })
+            let capital = json!({"type": {"pattern": "^[A-Z]"}});
+            let shape = json!({"type": "object", "required": ["type"], "not": with_key("file"), "properties": capital});
+            let cases = vec![
+                (shape, json!({})),
+                (with_key("from"), all.of::<FromOptions>()),
+                (of_type("object"), all.of::<Derived>()),
+            ];
+            first_of(cases, json!({"type": ["string", "array"]}))
+        })
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {

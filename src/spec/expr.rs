@@ -1,13 +1,19 @@
 //! A formula in a spec, and the way from a character of the one to a character of the other.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use serde_json::{Value as Json, json};
 
+use super::params;
 use super::read::{Reader, Syntax};
 use super::schema::{Definitions, property};
-use super::tree::{Kind, Node};
+use super::tree::{Entry, Kind, Node};
 use super::value::Datum;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::formula::Formula;
+use crate::limits::Limit;
+use crate::table::Value;
 
 /// `{expr: …}`.
 pub(crate) struct Expr {
@@ -20,6 +26,14 @@ struct Origin {
     /// The formula as the spec spells it, with quotes, escapes and indentation.
     written: String,
     span: Span,
+}
+
+/// The params that formulas have used. One may be a formula itself, of other params.
+#[derive(Default)]
+pub(crate) struct ParamValues {
+    known: HashMap<Arc<str>, Value>,
+    /// Those that are being worked out, each for the one before.
+    open: Vec<Arc<str>>,
 }
 
 impl Expr {
@@ -40,7 +54,7 @@ impl Expr {
         for param in reader.params {
             let name = format!("${}", param.key);
             if formula.mentions(&name) {
-                formula.define(&name, Datum::read(&param.value, reader)?);
+                formula.define(&name, value_of(param, reader)?);
             }
         }
         Ok(Self { formula, origin })
@@ -62,6 +76,22 @@ impl Expr {
     pub fn text(&self) -> &str {
         &self.origin.text
     }
+}
+
+/// Each param is worked out once, however many formulas lead to it.
+fn value_of(param: &Entry, reader: &mut Reader) -> Result<Value> {
+    let ParamValues { known, open } = &mut reader.param_values;
+    if let Some(value) = known.get(&param.key) {
+        return Ok(value.clone());
+    }
+    if open.contains(&param.key) {
+        return Err(params::circular(param).at(param.key_span));
+    }
+    reader.formulas.limits.check(Limit::Nesting, open.len() as f64).map_err(|error| error.at(param.key_span))?;
+    open.push(param.key.clone());
+    let value = Datum::read(&param.value, reader);
+    reader.param_values.open.pop();
+    value.inspect(|value| _ = reader.param_values.known.insert(param.key.clone(), value.clone()))
 }
 
 impl Origin {

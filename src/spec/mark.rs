@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::arrows::{ArrowOptions, LinkOptions, VectorOptions};
 use super::axis::AxisOptions;
 use super::channel::ChannelSpec;
-use super::css::{BlendMode, CssOffset, Dashes, Filter, Linecap, Linejoin, PaintOrder, ShapeRendering};
+use super::css::{BlendMode, Dashes, Filter, Linecap, Linejoin, PaintOrder, ShapeRendering, WithUnit};
 use super::data::DataSpec;
 use super::field::{ContourOptions, DensityOptions, RasterOptions};
 use super::image::ImageOptions;
@@ -277,7 +277,7 @@ options! {
         /// Dashes and gaps.
         stroke_dasharray: Dashes,
         /// How far into the dashes a line starts.
-        stroke_dashoffset: CssOffset,
+        stroke_dashoffset: WithUnit<Offset>,
         /// What is painted first.
         paint_order: PaintOrder,
         /// How the mark mixes with what lies under it.

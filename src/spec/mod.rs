@@ -55,7 +55,7 @@ pub(crate) use order::{
 pub(crate) use plot::{FONT_SIZE, Headings, Insets, PageStyle, PlotSpec};
 pub(crate) use query::{
     BinOptions, BinUnit, Binning, Confidence, CurveOptions, DENSITY, DatabaseOptions, Derived, Finish, FromOptions,
-    MarkQuery, Normalize, QueryColumn, Reducing, RegressionOptions, Uri,
+    MarkQuery, Normalize, QueryColumn, Reducing, RegressionOptions, Uri, is_query,
 };
 pub(crate) use scale::{Arrow, AxisPlace, GridLines, GuideOptions, LabelAnchor, LegendKind, ScaleOptions, ScaleType};
 pub(crate) use schema::json_schema;
@@ -83,6 +83,6 @@ pub(crate) fn parse(
     let values = params.values()?;
     let selections = declarations.settle(&mut params, &values, overrides)?;
     let root = params.expand(&root.without(&["params"]))?;
-    let mut reader = read::Reader { text, formulas, params: &values, ledger: Ledger::default(), warnings: Vec::new() };
+    let mut reader = read::Reader::new(text, formulas, &values);
     Ok((Document::read(&root, &selections, &mut reader)?, reader.ledger))
 }

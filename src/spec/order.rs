@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::channel::{ChannelSpec, ScaleName};
 use super::read::{Options, Reader, Syntax, choose, keywords, options};
 use super::schema::{Definitions, any_of, of_type, property, text_like};
-use super::tree::{Entry, Kind, Node};
+use super::tree::{Kind, Node};
 use super::value::{Number, Switch};
 use crate::diagnostic::{Result, Span};
 
@@ -74,8 +74,8 @@ impl Syntax for Sort {
 
     fn schema(all: &mut Definitions) -> Json {
         let order = any_of([all.of::<DomainOrder>(), of_type("null")]);
-        let scales = ["x", "y", "fx", "fy", "color", "opacity", "r", "symbol", "length"]
-            .map(|name| property(name, "The order of this scale's categories.", order.clone()));
+        let scales =
+            ScaleName::NAMES.map(|name| property(name, "The order of this scale's categories.", order.clone()));
         let rows = [
             property("channel", "The channel to sort rows by.", of_type("string")),
             property("expr", "A formula to sort rows by.", json!({})),
@@ -90,7 +90,7 @@ impl Syntax for Sort {
             let key = Node { kind: Kind::Text(entry.key.clone()), span: entry.key_span };
             if let Ok(scale) = ScaleName::read(&key, reader) {
                 let order = match entry.value.kind {
-                    Kind::Null => reader.options(&[Entry { key: "value".into(), ..entry.clone() }], &[]),
+                    Kind::Null => reader.options(&[entry.renamed("value")], &[]),
                     _ => DomainOrder::read(&entry.value, reader),
                 };
                 domains.push((scale, order.map_err(|error| error.at(entry.value.span))?));
@@ -107,9 +107,7 @@ impl Syntax for Sort {
             let by = ChannelName::read(name, reader)?;
             return Ok(Self::RowsByChannel { is_descending: descends.unwrap_or(by.is_negated), by });
         }
-        let rest = entries.iter().filter(|entry| &*entry.key != "order").cloned();
-        let channel =
-            if descends.is_some() { &Node { kind: Kind::Map(rest.collect()), span: node.span } } else { node };
+        let channel = if descends.is_some() { &node.without(&["order"]) } else { node };
         Ok(Self::Rows { by: Box::new(ChannelSpec::read(channel, reader)?), is_descending: descends == Some(true) })
     }
 }

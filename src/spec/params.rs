@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::tree::{Entry, Kind, Node};
+use super::value::date;
 use super::yaml;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::{Limit, Limits};
@@ -18,6 +19,8 @@ pub(super) struct Params<'a> {
     deepest: u64,
     /// Each param is expanded once and then shared, so that its uses are counted without taking memory.
     expanded: Vec<Option<Expanded>>,
+    /// Those that are being expanded, each for the one before.
+    open: Vec<usize>,
 }
 
 #[derive(Clone)]
@@ -30,21 +33,14 @@ struct Expanded {
 impl<'a> Params<'a> {
     /// Each override is a name and a YAML value.
     pub fn new(declared: Vec<Entry>, overrides: &[(String, String)], limits: &'a Limits) -> Result<Self> {
-        let mut params = Self { expanded: vec![None; declared.len()], declared, limits, bytes: 0, deepest: 0 };
+        let expanded = vec![None; declared.len()];
+        let mut params = Self { declared, limits, bytes: 0, deepest: 0, expanded, open: Vec::new() };
         for (name, text) in overrides {
-            let index = params.find(name)?;
+            let index = find(&params.declared, name)?;
             let entry = &mut params.declared[index];
             entry.value = placed_at(&override_value(text, limits), entry.key_span);
         }
         Ok(params)
-    }
-
-    fn find(&self, name: &str) -> Result<usize> {
-        self.declared.iter().position(|entry| &*entry.key == name).ok_or_else(|| {
-            Diagnostic::error(format!("no param is named `{name}`"))
-                .with_hint("declare it under `params:`")
-                .suggesting(name, self.declared.iter().map(|entry| &*entry.key))
-        })
     }
 
     /// Every param with its final value.
@@ -68,7 +64,7 @@ impl<'a> Params<'a> {
     fn expand_within(&mut self, node: &Node, depth: u64, lenient: bool) -> Result<Node> {
         self.count(1 + node.text().map_or(0, str::len) as u64, depth).map_err(|error| error.at(node.span))?;
         let kind = match &node.kind {
-            Kind::Text(text) => match reference(text).map(|name| self.find(name)) {
+            Kind::Text(text) => match reference(text).map(|name| find(&self.declared, name)) {
                 Some(Ok(index)) => return self.expand_param(index, depth, node.span),
                 Some(Err(error)) if !lenient => return Err(error.at(node.span)),
                 _ => node.kind.clone(),
@@ -93,7 +89,10 @@ impl<'a> Params<'a> {
         let lenient = lenient || matches!(&*entry.key, "tickFormat" | "expr") || entry.key.ends_with("TickFormat");
         let is_table = |items: &[Node]| items.iter().all(|item| item.entries().is_some());
         let lenient = lenient || (!LISTS_OF_PARTS.contains(&&*entry.key) && entry.value.list().is_some_and(is_table));
-        Ok(Entry { value: self.expand_within(&entry.value, depth + 1, lenient)?, ..entry.clone() })
+        let value = self.expand_within(&entry.value, depth + 1, lenient)?;
+        // Pasted in as a formula, a date would be a subtraction.
+        let is_for_formula = &*entry.key == "expr" && value.text().and_then(date).is_some();
+        Ok(if is_for_formula { entry.clone() } else { Entry { value, ..entry.clone() } })
     }
 
     fn expand_param(&mut self, index: usize, depth: u64, used_at: Span) -> Result<Node> {
@@ -101,18 +100,33 @@ impl<'a> Params<'a> {
             self.count(known.bytes, depth + known.depth).map_err(|error| error.at(used_at))?;
             return Ok(Node { kind: known.kind, span: used_at });
         }
-        if depth >= self.limits.nesting {
-            let message = format!("the param `{}` is defined in terms of itself", self.declared[index].key);
-            return Err(Diagnostic::error(message).at(used_at));
+        if self.open.contains(&index) {
+            return Err(circular(&self.declared[index]).at(used_at));
         }
         let value = self.declared[index].value.clone();
         let (bytes, deepest) = (self.bytes, std::mem::replace(&mut self.deepest, depth));
+        self.open.push(index);
         let Node { kind, .. } = self.expand_within(&value, depth + 1, true)?;
+        self.open.pop();
         self.expanded[index] =
             Some(Expanded { kind: kind.clone(), bytes: self.bytes - bytes, depth: self.deepest - depth });
         self.deepest = self.deepest.max(deepest);
         Ok(Node { kind, span: used_at })
     }
+}
+
+/// The index of the param with this name.
+pub(super) fn find(params: &[Entry], name: &str) -> Result<usize> {
+    params.iter().position(|param| &*param.key == name).ok_or_else(|| {
+        Diagnostic::error(format!("no param is named `{name}`"))
+            .with_hint("declare it under `params:`")
+            .suggesting(name, params.iter().map(|param| &*param.key))
+    })
+}
+
+pub(super) fn circular(param: &Entry) -> Diagnostic {
+    Diagnostic::error(format!("the param `{}` is defined in terms of itself", param.key))
+        .with_hint("give it a value that does not lead back to it")
 }
 
 /// SQL, where a param is a value and never text to paste in, and the names of selections.
@@ -195,6 +209,8 @@ mod tests {
     fn wrong_names_and_cycles_are_errors() {
         assert_eq!(expand("params: {blur: 1}\nout: $blru", &[]).unwrap_err().hint(), Some("did you mean `blur`?"));
         assert!(expand("out: 1", &[("a", "1")]).unwrap_err().message().contains("no param"));
-        assert!(expand("params: {a: $b, b: $a}\nout: $a", &[]).unwrap_err().message().contains("itself"));
+        for params in ["a: $b, b: $a", "a: [$a]", "a: [[{b: $a}]]"] {
+            assert!(expand(&format!("params: {{{params}}}\nout: $a"), &[]).unwrap_err().message().contains("itself"));
+        }
     }
 }

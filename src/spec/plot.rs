@@ -1,7 +1,7 @@
 //! The options of a whole plot.
 
 use super::channel::{ChannelSpec, ScaleName};
-use super::css::{FontFamily, FontSize, Overflow};
+use super::css::{FontFamily, Overflow, WithUnit};
 use super::data::DataSpec;
 use super::legend::LegendSpec;
 use super::map::{ClipTo, ProjectionOptions};
@@ -137,7 +137,7 @@ options! {
         /// The fonts that an SVG asks for. Other formats can use only Inter and those given with `--font`.
         font_family: FontFamily,
         /// The size of tick labels, which other text follows. Default 10.
-        font_size: FontSize,
+        font_size: WithUnit<Size>,
         /// `visible` lets marks run out of their plot, over whatever is around it.
         overflow: Overflow,
     }

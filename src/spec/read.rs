@@ -1,5 +1,6 @@
 //! Turns plain values into typed options. The macros here declare an option's name, type and documentation once.
 
+use super::expr::ParamValues;
 use super::schema::Definitions;
 use super::setting::{Ledger, Setting};
 use super::tree::{Entry, Kind, Node};
@@ -11,6 +12,7 @@ pub(crate) struct Reader<'a> {
     pub text: &'a str,
     pub formulas: &'a formula::Context<'a>,
     pub params: &'a [Entry],
+    pub param_values: ParamValues,
     pub ledger: Ledger,
     pub warnings: Vec<Diagnostic>,
 }
@@ -52,6 +54,10 @@ pub(crate) struct Key {
     pub about: super::reference::About,
 }
 
+pub(super) fn declares(keys: &[Key], name: &str) -> bool {
+    keys.iter().any(|key| key.name == name)
+}
+
 /// The spelling in specs of a Rust field's name.
 pub(super) fn camel_case(field: &str) -> impl Iterator<Item = char> {
     let words = field.trim_start_matches("r#").split('_').enumerate();
@@ -60,7 +66,12 @@ pub(super) fn camel_case(field: &str) -> impl Iterator<Item = char> {
     })
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub(super) fn new(text: &'a str, formulas: &'a formula::Context<'a>, params: &'a [Entry]) -> Self {
+        let (param_values, ledger, warnings) = Default::default();
+        Self { text, formulas, params, param_values, ledger, warnings }
+    }
+
     /// Reads one option. Its documentation is the hint for an error that has no better one.
     pub(super) fn setting<S: Syntax>(&mut self, entry: &Entry, doc: &str) -> Result<Setting<S::Value>> {
         let explain = |error: Diagnostic| match error.hint() {
@@ -99,14 +110,14 @@ impl Reader<'_> {
 }
 
 fn unknown_key(entry: &Entry, known: &[Key]) -> Diagnostic {
-    let error = Diagnostic::error(format!("unknown option `{}`", entry.key)).at(entry.key_span);
+    let error = entry.unknown(known.iter().map(|key| key.name.as_str()));
     match entry.value.kind {
         Kind::Null if entry.key.contains(':') => error.with_hint("put a space after the colon"),
         Kind::Null if entry.key.contains(['(', ')', ' ']) => error.with_hint("put text that holds a comma in quotes"),
-        _ if ["center", "scale"].contains(&&*entry.key) && known.iter().any(|key| key.name == "parallels") => {
+        _ if ["center", "scale"].contains(&&*entry.key) && declares(known, "parallels") => {
             error.with_hint("centre a map with `rotate`, and zoom it with `domain`")
         }
-        _ => error.suggesting(&entry.key, known.iter().map(|key| key.name.as_str())),
+        _ => error,
     }
 }
 

@@ -161,7 +161,7 @@ options! {
 options! {
     /// Regular steps along a `lineX`, `lineY`, `areaX` or `areaY`.
     StepOptions {
-        /// Gives each series one point in the middle of each step. A step without rows leaves a gap.
+        /// Gives each series one point in the middle of each step. A step without rows leaves a gap, or is 0 for `sum` and `count`.
         interval: Interval,
         /// Makes one value of the rows in a step. Default `first`.
         reduce: Reducer,

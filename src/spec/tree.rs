@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 
 /// A value of any type. Clones share their children, so aliases and params cost nothing to expand.
 #[derive(Clone, Debug)]
@@ -36,6 +36,11 @@ impl Entry {
     /// The same value in the same place, under another key.
     pub fn renamed(&self, key: &str) -> Self {
         Self::new(key, self.key_span, self.value.clone())
+    }
+
+    /// The error for a key that is none of the `known` ones.
+    pub fn unknown<'a>(&self, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+        Diagnostic::error(format!("unknown option `{}`", self.key)).suggesting(&self.key, known).at(self.key_span)
     }
 }
 

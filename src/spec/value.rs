@@ -35,7 +35,7 @@ macro_rules! numbers {
                 let test: fn(f64) -> bool = $test;
                 match scalar(node, reader)? {
                     Some(Value::Number(number)) if test(number) => Ok(number as $value),
-                    Some(Value::Number(number)) if number.abs() > MOST_PIXELS && test(2.0) => {
+                    Some(Value::Number(number)) if number.abs() > MOST_PIXELS && test(2.0_f64.copysign(number)) => {
                         Err(Diagnostic::error("the number is too large").at(node.span))
                     }
                     Some(Value::Number(number)) => Err(Self::mismatch(&Node { kind: Kind::Number(number), span: node.span })),

@@ -33,7 +33,7 @@ pub(super) fn parse(text: &str, limits: &Limits) -> Result<Node> {
         let span = place.byte_range().map_or(Span::default(), |range| Span { start: range.start, end: range.end });
         builder.take(event, span).map_err(|error| error.at(span))?;
     }
-    Ok(builder.root.unwrap_or(Node { kind: Kind::Null, span: Span::default() }))
+    Ok(builder.root.unwrap_or(Node::null(Span::default())))
 }
 
 struct Builder<'a> {
@@ -112,7 +112,7 @@ impl Builder<'_> {
         for [key, value] in nodes.as_chunks().0 {
             let entry = self.entry(key, value)?;
             if &*entry.key == "<<" {
-                merged.extend(value.list().unwrap_or(std::slice::from_ref(value)));
+                merged.extend(value.items());
             } else if seen.insert(entry.key.clone()) {
                 entries.push(entry);
             } else {

@@ -1,7 +1,7 @@
 //! Chooses the marks that suit some data.
 
 use super::quoted;
-use super::survey::{MANY, Summary, Survey};
+use super::survey::{Summary, Survey};
 use crate::table::{Column, Shape};
 
 /// More rows than this are binned.
@@ -24,7 +24,7 @@ pub(super) fn candidates(survey: &Survey) -> Vec<String> {
         _ => vec![
             places(survey, &columns),
             samples(&columns),
-            series(&columns),
+            series(survey, &columns),
             scatter(survey, &columns),
             counts(&columns),
         ],
@@ -134,13 +134,14 @@ fn samples(columns: &Columns) -> Option<String> {
 }
 
 /// Values over time, or along another column that only rises.
-fn series(columns: &Columns) -> Option<String> {
+fn series(survey: &Survey, columns: &Columns) -> Option<String> {
     let is_time = |column: &&Summary| matches!(column.field.column, Column::Date(_));
     let x = columns.0.iter().copied().find(is_time).or_else(|| columns.numbers().next().filter(|first| first.rises))?;
     let y = columns.other_number([x, x])?;
-    let is_single = |rows: usize| x.rises && (x.distinct() == MANY || rows <= x.distinct());
+    // Two series would repeat x in half of the rows.
+    let is_single = x.rises && x.repeats < survey.rows.div_ceil(4);
     let at = format!("data: {{from: table}}, x: {}, y: {}", name(x), name(y));
-    Some(match columns.category().filter(|_| !is_single(y.distinct()) || !x.rises) {
+    Some(match columns.category().filter(|_| !is_single) {
         Some(stroke) => {
             plot("grid: true\ncolor: {legend: true}\n", &[&format!("{{mark: lineY, {at}, stroke: {}}}", name(stroke))])
         }

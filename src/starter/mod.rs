@@ -7,6 +7,7 @@ use std::path::Path;
 
 use crate::diagnostic::Result;
 use crate::source::{Access, ReadOptions};
+use crate::spec::is_query;
 use survey::Survey;
 
 /// How many of a file's variables or layers are described.
@@ -16,24 +17,12 @@ const MOST_PARTS: usize = 24;
 pub(crate) fn starter(path: &Path, access: Access, draws: impl Fn(&str) -> Result<()>) -> Result<String> {
     let file = quoted(&path.to_string_lossy());
     let (notes, source, survey) = match Survey::of(path, &ReadOptions::default(), access) {
+        Ok(survey) if is_query(&path.to_string_lossy()) => (survey.describe(), format!("{{file: {file}}}"), survey),
         Ok(survey) => (survey.describe(), file, survey),
         Err(error) => {
             let (key, names) = error.choices().ok_or_else(|| error.clone())?;
-            let read = |name: &String| {
-                let [variable, layer] = ["variable", "layer"].map(|own| (own == key).then(|| name.clone()));
-                Survey::of(path, &ReadOptions { variable, layer, ..ReadOptions::default() }, access)
-            };
-            let (mut notes, mut surveys) = (vec![format!("Choose one of {} with `{key}`.", names.len())], Vec::new());
-            for name in names.iter().take(MOST_PARTS) {
-                let survey = read(name);
-                let lines = survey.as_ref().map_or_else(|error| vec![error.message().into()], Survey::describe);
-                notes.push(format!("{name}:"));
-                notes.extend(lines.into_iter().map(|line| format!("  {line}")));
-                surveys.extend(survey.ok().map(|survey| (name, survey)));
-            }
-            notes.extend((names.len() > MOST_PARTS).then(|| format!("Also: {}", names[MOST_PARTS..].join(", "))));
-            let (name, survey) =
-                surveys.into_iter().min_by_key(|(_, survey)| !survey.is_grid()).ok_or(error.clone())?;
+            let (notes, best) = survey_parts(path, key, names, access);
+            let (name, survey) = best.ok_or_else(|| error.clone())?;
             (notes, format!("{{file: {file}, {key}: {}}}", quoted(name)), survey)
         }
     };
@@ -44,6 +33,26 @@ pub(crate) fn starter(path: &Path, access: Access, draws: impl Fn(&str) -> Resul
     let mut attempts = marks::candidates(&survey).into_iter().map(spec).map(|spec| draws(&spec).map(|()| spec));
     let best = attempts.next().expect("there is a candidate for any table");
     best.or_else(|error| attempts.find(Result::is_ok).unwrap_or(Err(error)))
+}
+
+/// Describes the variables or layers that `key` chooses among, and picks the first grid or else the first that is read.
+fn survey_parts<'a>(
+    path: &Path,
+    key: &str,
+    names: &'a [String],
+    access: Access,
+) -> (Vec<String>, Option<(&'a String, Survey)>) {
+    let (mut notes, mut surveys) = (vec![format!("Choose one of {} with `{key}`.", names.len())], Vec::new());
+    for name in names.iter().take(MOST_PARTS) {
+        let [variable, layer] = ["variable", "layer"].map(|own| (own == key).then(|| name.clone()));
+        let survey = Survey::of(path, &ReadOptions { variable, layer, ..ReadOptions::default() }, access);
+        let lines = survey.as_ref().map_or_else(|error| vec![error.message().into()], Survey::describe);
+        notes.push(format!("{name}:"));
+        notes.extend(lines.into_iter().map(|line| format!("  {line}")));
+        surveys.extend(survey.ok().map(|survey| (name, survey)));
+    }
+    notes.extend((names.len() > MOST_PARTS).then(|| format!("Also: {}", names[MOST_PARTS..].join(", "))));
+    (notes, surveys.into_iter().min_by_key(|(_, survey)| !survey.is_grid()))
 }
 
 /// Text as YAML, in quotes unless it is plainly a word or a path.

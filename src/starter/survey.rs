@@ -12,7 +12,7 @@ use crate::table::{Column, Coordinates, Field, Place, Shape, Table, Value};
 use crate::{format, grid};
 
 /// Distinct values are counted up to this.
-pub(super) const MANY: usize = 1000;
+const MANY: usize = 1000;
 /// A grid with more cells is sampled.
 const MOST_CELLS: usize = 1 << 22;
 
@@ -31,6 +31,8 @@ pub(super) struct Summary {
     pub missing: usize,
     /// Whether no value is less than the one before.
     pub rises: bool,
+    /// How many values equal the greatest before them.
+    pub repeats: usize,
     numbers: BTreeSet<u64>,
     texts: BTreeSet<Arc<str>>,
 }
@@ -104,7 +106,15 @@ impl Survey {
 
 impl Summary {
     fn new(field: Field) -> Self {
-        Self { field, extent: None, missing: 0, rises: true, numbers: BTreeSet::new(), texts: BTreeSet::new() }
+        Self {
+            field,
+            extent: None,
+            missing: 0,
+            rises: true,
+            repeats: 0,
+            numbers: BTreeSet::new(),
+            texts: BTreeSet::new(),
+        }
     }
 
     fn add(&mut self, column: &Column) {
@@ -122,6 +132,7 @@ impl Summary {
                 self.missing += 1;
                 continue;
             }
+            self.repeats += usize::from(self.extent.is_some_and(|[_, most]| number == most));
             let [least, most] = self.extent.unwrap_or([number; 2]);
             (self.extent, self.rises) = (Some([least.min(number), most.max(number)]), self.rises && number >= most);
             self.numbers.extend((self.numbers.len() < MANY).then_some(number.to_bits()));

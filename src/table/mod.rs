@@ -1,16 +1,17 @@
 //! Data in memory, as typed columns.
 
-mod batch;
 mod column;
-mod ops;
+mod names;
+mod pile;
 mod place;
+mod rows;
 mod value;
 
-pub(crate) use batch::Pile;
 pub(crate) use column::{Categories, Column};
-pub(crate) use ops::{Identity, is_timestamp};
+pub(crate) use names::{distinct_names, position_of_name};
+pub(crate) use pile::Pile;
 pub(crate) use place::{Coordinates, GridAxis, Place};
-pub(crate) use value::Value;
+pub(crate) use value::{Identity, Value, is_timestamp};
 
 use crate::diagnostic::{Diagnostic, Result, Severity};
 
@@ -88,15 +89,4 @@ impl Table {
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.fields.iter().map(|field| field.name.as_str())
     }
-}
-
-/// Where `name` is among `names`: exactly, or else as the only match when spaces, underscores and case are ignored.
-pub(crate) fn position_of_name<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Option<usize> {
-    fn folded(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|&c| !c.is_whitespace() && c != '_').flat_map(char::to_lowercase)
-    }
-    names.clone().position(|known| known == name).or_else(|| {
-        let mut alike = names.enumerate().filter(|(_, known)| folded(known).eq(folded(name)));
-        alike.next().filter(|_| alike.next().is_none()).map(|(index, _)| index)
-    })
 }

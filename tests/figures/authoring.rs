@@ -54,6 +54,21 @@ fn init_copes_with_awkward_names() {
     let folder = Folder::with(&[("a: b.csv", "x,y,red\n0,0,1\n1,0,9\n0,1,3\n")]);
     let text = Renderer::new().starter(folder.path("a: b.csv")).unwrap();
     assert!(Spec::new(&text).render().unwrap().warnings().is_empty(), "{text}");
+
+    folder.write("values (1).csv", "a,b\n1,2\n3,1\n0,7\n");
+    let output = isopleth(&folder.path("")).args(["init", "values (1).csv"]).output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert!(text.contains("{file: \"values (1).csv\"}") && text.contains("mark: dot"), "{text}");
+}
+
+#[test]
+fn init_draws_a_line_for_each_series_that_shares_the_steps() {
+    let starter = |series: usize| {
+        let row = |n: usize| format!("{},{},{}\n", n / series, ["a", "b"][n % 2], n % 7);
+        let folder = Folder::with(&[("t.csv", &format!("step,kind,v\n{}", (0..2400).map(row).collect::<String>()))]);
+        Renderer::new().param("unused", 1).starter(folder.path("t.csv")).unwrap()
+    };
+    assert_eq!([1, 2].map(|series| starter(series).contains("stroke: kind")), [false, true]);
 }
 
 #[test]
@@ -114,12 +129,12 @@ fn markdown_changes_only_the_blocks_for_isopleth() {
 
 #[test]
 fn markdown_links_to_images() {
-    let page = "```isopleth\ntitle: A [b]\nmarks: [{mark: dot, data: t.csv, x: a}]\n```\n";
+    let page = "Text\n```isopleth\ntitle: A [b]\nmarks: [{mark: dot, data: t.csv, x: a}]\n```\n";
     let folder = Folder::with(&[("in/a.md", page), ("in/t.csv", "a\n1\n")]);
     folder.run("markdown in/a.md -o out/posts/a.md --images out/img --format png", 0);
     let name = &folder.list("out/img")[0];
     assert!(folder.read(&format!("out/img/{name}")).starts_with(b"\x89PNG"));
-    assert_eq!(folder.text("out/posts/a.md"), format!("![A \\[b\\]](../img/{name})\n"));
+    assert_eq!(folder.text("out/posts/a.md"), format!("Text\n\n![A \\[b\\]](../img/{name})\n"));
 }
 
 #[test]

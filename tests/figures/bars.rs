@@ -77,3 +77,12 @@ fn a_waffle_has_as_many_cells_as_its_value() {
     assert_eq!(cells("y: 12.5"), 12.5);
     assert_eq!(cells("y: 12.4, round: true"), 12.0);
 }
+
+#[test]
+fn a_scale_transforms_the_values_of_steps_after_they_are_reduced() {
+    let scales = "x: {domain: [0, 100]}\ny: {domain: [100, 0], transform: {expr: d + 10}}";
+    let line =
+        |options: &str| attributes(&draw(&format!("{BARE}{scales}\nmarks: [{{mark: lineY, {options}}}]")), "line", "d");
+    let summed = line("x: [0, 0, 10, 10, 30], y: [1, 2, 3, 4, 5], interval: 10, reduce: sum");
+    assert_eq!(summed, line("x: [5, 15, 25, 35], y: [3, 7, 0, 5]"));
+}

@@ -155,6 +155,16 @@ fn deletes_only_what_it_wrote() {
 }
 
 #[test]
+fn data_with_the_name_of_a_spec_does_not_keep_its_figure() {
+    let folder = Folder::with(&[("in/a.yaml", FRAME), ("in/a.json", "[1, 2]"), ("in/b.yaml", FRAME)]);
+    folder.run(BUILD, 0);
+    fs::remove_file(folder.path("in/a.yaml")).unwrap();
+    fs::rename(folder.path("in/b.yaml"), folder.path("in/b.yml")).unwrap();
+    assert_eq!(folder.run(BUILD, 0), "0 written, 1 unchanged, 1 deleted\n");
+    assert_eq!(folder.list("out")[1..], ["b.svg"]);
+}
+
+#[test]
 fn a_figure_never_replaces_the_data_of_another_spec() {
     let folder = Folder::with(&[("a.yaml", FRAME), ("b.yaml", "marks: [{mark: raster, data: a.png}]")]);
     let grey = fs::read(crate::support::root().join("tests/fixtures/rasters/grey.png")).unwrap();
@@ -198,6 +208,10 @@ fn a_manifest_of_version_1_is_read() {
         assert_eq!(folder.run(BUILD, 0), "0 written, 2 unchanged, 0 deleted\n");
     }
     assert_eq!(folder.text("outside.svg"), "old");
+    folder.write(MANIFEST, "");
+    for status in [1, 0] {
+        folder.run("build in -o out --strict", status);
+    }
     folder.write(MANIFEST, "{\"version\": 99}");
     assert!(folder.run(BUILD, 1).contains("a later version"));
 }

@@ -79,7 +79,7 @@ fn the_format_comes_from_the_extension_or_the_flag() {
     folder.run("render a.yaml --format png", 0);
     assert_eq!(Picture::decode(&folder.read("a.png")).width, 200);
     assert!(folder.run("render a.yaml -o a.gif", 1).contains("--format"));
-    assert!(folder.run("render a.yaml --scale 2", 0).contains("only on PNG"));
+    assert!(folder.run("render a.yaml --scale 2", 0).contains("enlarges only a PNG"));
 }
 
 #[test]

@@ -40,11 +40,13 @@ fn formulas_point_at_their_character() {
     check(&format!("{raster}      expr: \"\\\"é\\\" == fx ? §sinn(x) : 0\""), "sinn", "sin");
     check(&format!("{raster}      expr: |\n        let a = 1;\n\n        return a + §z;"), "unknown name `z`", "");
     check("marks: [{mark: frame, inset: {expr: 2 * §PIE}}]", "unknown name", "`PI`");
+    check("marks: [{mark: frame, inset: {expr: 2 * §$gap}}]", "unknown name `$gap`", "`params:`");
 }
 
 #[test]
 fn wrong_values_say_what_is_expected() {
     check("width: §wide\nmarks: []", "expected a number of pixels above 0", "`width`");
+    check("width: §-1e9\nmarks: []", "expected a number of pixels above 0", "");
     check("marks: [{mark: contour, blur: §-1}]", "found `-1`", "radius");
     check("marks: [{mark: frame, opacity: §2}]", "from 0 to 1", "");
     check("x: {domain: §[1]}\nmarks: []", "at least 2 values", "");
@@ -129,4 +131,10 @@ fn specs_that_would_draw_nonsense_are_refused() {
     );
     draw_warned("marks: [{mark: raster, data: [[1, 2, 3, 4], [5, 6, 7, 8]]}]", "write a grid as");
     draw_warned("marks: [{mark: dot, data: data/gapminder-2005.csv, x: country}]", "tickRotate");
+}
+
+#[test]
+fn a_param_cannot_lead_back_to_itself() {
+    check("params: {§a: {expr: $a + 1}}\nwidth: $a\nmarks: []", "`a` is defined in terms of itself", "");
+    check("params: {a: {expr: $b + 1}, §b: {expr: $a + 1}}\nwidth: $a\nmarks: []", "`b` is defined in terms", "");
 }

@@ -131,3 +131,12 @@ fn text_is_kept_as_written_and_shows_on_a_dark_page() {
     let figure = draw("title: 1.50\nstyle: {background: '#111'}\nmarks: []");
     assert!(texts(&figure, "1.50") == ["1.50"] && Picture::of(&figure).count(|pixel| pixel == WHITE) > 20);
 }
+
+#[test]
+fn different_numbers_never_share_a_label() {
+    let figure = draw("x: {type: point}\nmarks: [{mark: dot, x: [0.01231, 0.01232, 1.0001, 1.0002]}]");
+    assert_eq!(texts(&figure, "x-axis tick label"), ["0.01231", "0.01232", "1.0001", "1.0002"]);
+    let color = "color: {type: threshold, domain: [1.0001, 1.0002], legend: true}";
+    let figure = draw(&format!("{color}\nmarks: [{{mark: dot, fill: [1, 2]}}]"));
+    assert_eq!(texts(&figure, "color legend"), ["1.0001", "1.0002"]);
+}

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use isopleth::grid::Grid;
 use isopleth::grid::interpolate::{Interpolator, Samples};
-use isopleth::{Format, Input, Loader, Renderer};
+use isopleth::{Format, Input, Limits, Loader, Renderer};
 
 use crate::support::*;
 
@@ -54,6 +54,23 @@ fn params_reach_options_and_formulas() {
     assert_eq!([numbers(&figure, "dot", "cx"), numbers(&figure, "dot", "r")], [[60.0], [2.0]]);
 }
 
+#[test]
+fn a_formula_that_is_only_a_date_param_gives_the_date() {
+    let axis = |x: &str| {
+        draw(&format!("params: {{day: 2020-11-12}}\nx: {{domain: [2020-11-01, {x}]}}\nmarks: [{{mark: frame}}]"))
+    };
+    assert!(axis("{expr: $day}").svg() == axis("$day").svg());
+}
+
+#[test]
+fn a_param_that_is_a_formula_is_worked_out_once() {
+    let level = |n: usize| format!("  a{0}: {{expr: $a{n} + $b{n}}}\n  b{0}: {{expr: $a{n} + $b{n}}}\n", n + 1);
+    let params: String = (0..60).map(level).collect();
+    let figure =
+        draw(&format!("params:\n  a0: 1\n  b0: 1\n{params}width: {{expr: $a60 / 2 ** 52}}\nmarks: [{{mark: frame}}]"));
+    assert_eq!(plot_size(&figure)[0], 256.0);
+}
+
 struct Counting(Arc<AtomicUsize>);
 
 impl Loader for Counting {
@@ -68,7 +85,8 @@ fn a_file_is_read_once_however_it_is_named() {
     let opened = Arc::new(AtomicUsize::new(0));
     let marks = ["t", "t.csv", "./t.csv", "{file: t.csv}"].map(|data| format!("{{mark: dot, data: {data}, x: a}}"));
     let spec = spec(&format!("data: {{t: t.csv}}\nmarks: [{}]", marks.join(", ")));
-    let figure = Renderer::new().loader(Counting(Arc::clone(&opened))).render(&spec).unwrap();
+    let loader: Box<dyn Loader> = Box::new(Counting(Arc::clone(&opened)));
+    let figure = Renderer::new().loader(loader).render(&spec).unwrap();
     assert_eq!((numbers(&figure, "dot", "cx").len(), opened.load(Ordering::Relaxed)), (8, 1));
 }
 
@@ -91,4 +109,13 @@ fn a_png_is_on_white_unless_the_spec_has_a_background() {
 fn only_a_png_warns_of_missing_glyphs() {
     let figure = draw("title: 富士\nmarks: []");
     assert_eq!([Format::Svg, Format::Png].map(|format| figure.format_warnings(format).len()), [0, 1]);
+}
+
+#[test]
+fn no_limit_allows_nesting_that_would_overflow_the_stack() {
+    let mut limits = Limits::default();
+    limits.nesting = u64::MAX;
+    let params: String = (1..2000).map(|n| format!("  a{n}: [$a{}]\n", n - 1)).collect();
+    let error = Renderer::new().limits(limits).render(&spec(&format!("params:\n  a0: 1\n{params}marks: []")));
+    assert_eq!(error.unwrap_err().message(), "more than 250 levels of nesting");
 }

@@ -106,6 +106,8 @@ fn nesting_is_limited_in_specs_params_and_formulas() {
     assert_refused(&format!("marks:\n{}1", "- ".repeat(100_000)), "--max-nesting");
     let params: String = (1..100).map(|n| format!("  a{n}: [$a{}]\n", n - 1)).collect();
     assert_refused(&format!("params:\n  a0: 1\n{params}marks: []"), "--max-nesting");
+    let formulas: String = (1..1000).map(|n| format!("  a{n}: {{expr: $a{} + 1}}\n", n - 1)).collect();
+    assert_refused(&format!("params:\n  a0: 1\n{formulas}width: $a999\nmarks: []"), "--max-nesting");
     for piece in ["(", "!", "x+", "x**", "x?1:", "if(x){"] {
         let formula = piece.repeat(100_000);
         assert_refused(

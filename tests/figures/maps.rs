@@ -227,3 +227,45 @@ fn marks_say_what_a_map_lacks() {
         "`parallels` has no effect",
     );
 }
+
+fn point_feature(longitude: i32, name: &str) -> String {
+    format!(
+        "{{type: Feature, properties: {{k: {name}}}, geometry: {{type: Point, coordinates: [{longitude}, {longitude}]}}}}"
+    )
+}
+
+#[test]
+fn rows_that_are_copied_into_other_facets_keep_their_shapes() {
+    let paths = |features: [String; 2], options: &str| {
+        let data = format!("{{type: FeatureCollection, features: [{}]}}", features.join(", "));
+        let marks = format!("marks: [{{mark: geo, data: {data}, fx: k, {options}}}]");
+        attributes(&draw(&format!("projection: {{type: mercator, domain: auto}}\n{marks}")), "geo", "d")
+    };
+    let exchanged = paths([point_feature(10, "a"), point_feature(0, "b")], "select: last");
+    assert_eq!(exchanged.len(), 2);
+    assert_eq!(paths([point_feature(0, "a"), point_feature(10, "b")], "facet: exclude, select: last"), exchanged);
+}
+
+#[test]
+fn a_list_of_geometries_needs_no_data() {
+    let point = |longitude: i32| format!(r#"'{{"type": "Point", "coordinates": [{longitude}, 0]}}'"#);
+    let picture = plate(&format!("{{mark: geo, fill: black, geometry: [{}, {}]}}", point(-50), point(50)));
+    assert_eq!([-50, 0, 50].map(|longitude| is_inked(&picture, longitude, 0)), [true, false, true]);
+    draw_warned(&format!("{PLATE}marks: [{{mark: geo, geometry: []}}]"), "draws nothing");
+}
+
+#[test]
+fn each_spatial_table_keeps_its_own_system_through_a_query() {
+    let metres = "{crs: 'EPSG:3857', values: {type: Point, coordinates: [10018754, 0]}}";
+    let data = format!("data: {{metres: {metres}, degrees: {{type: Point, coordinates: [-90, 45]}}}}");
+    for mark in ["mark: geo", "mark: dot, x: {centroidX: geom}, y: {centroidY: geom}"] {
+        let marks = ["metres", "degrees"].map(|name| format!("{{{mark}, data: {{from: {name}}}, fill: black}}"));
+        let picture = Picture::of(&draw(&format!("{PLATE}{data}\nmarks: [{}]", marks.join(", "))));
+        assert!(is_inked(&picture, 90, 0) && is_inked(&picture, -90, 45) && !is_inked(&picture, 0, 0), "{mark}");
+    }
+}
+
+#[test]
+fn an_implied_map_is_called_a_map() {
+    assert!(draw("marks: [{mark: geo, data: {builtin: land}}]").svg().contains(r#"aria-label="Map: geo""#));
+}

@@ -374,3 +374,10 @@ fn under_a_root_no_output_is_written_through_a_link() {
     }
     assert_eq!((folder.list("private").len(), folder.text("private/file")), (1, "precious".into()));
 }
+
+#[test]
+fn debug_output_has_no_password() {
+    let uri = "postgresql://u:hunter2@/d";
+    let (spec, renderer) = (isopleth::Spec::new(format!("uri: {uri}")), isopleth::Renderer::new().param("uri", uri));
+    assert!(!format!("{spec:?} {renderer:?}").contains("hunter2"));
+}

@@ -116,3 +116,47 @@ fn wrapped_facets_read_like_text_and_each_has_its_name() {
     let both = "fx: {columns: 2}\nmarks: [{mark: dot, data: [1, 2, 3], x: value, fx: value, fy: value}]";
     assert!(refuse(both).message().contains("cannot wrap"));
 }
+
+#[test]
+fn every_number_of_a_range_counts() {
+    assert_eq!(positions("{type: linear, range: [0, 10, 100]}", "[0, 1, 2]"), [0.0, 10.0, 100.0]);
+    assert_eq!(positions("{type: log, range: [0, 10, 100]}", "[1, 10, 100]"), [0.0, 10.0, 100.0]);
+    for kind in ["linear", "ordinal"] {
+        let color = format!("{{type: {kind}, scheme: greys, range: [0, 1, 0]}}");
+        assert_eq!(fills(&color, "[0, 1, 2]"), ["#ffffff", "#000000", "#ffffff"]);
+    }
+    let dots = |scale: &str| format!("r: {scale}\nmarks: [{{mark: dot, r: [0, 1, 2], sort: null}}]");
+    let radii = |scale: &str| numbers(&draw(&dots(scale)), "dot", "r");
+    assert_eq!(radii("{type: linear, range: [1, 9, 3]}"), [1.0, 9.0, 3.0]);
+    assert_eq!(radii("{type: linear, range: [1, 9, 3], reverse: true}"), [3.0, 9.0, 1.0]);
+    assert!(refuse(&dots("{domain: [0, 1, 2], range: [1, 2, 3, 4]}")).message().contains("has 3 stops"));
+    assert!(refuse(&dots("{type: threshold, domain: [1, 2], range: [3, 5]}")).message().contains("make 3 classes"));
+}
+
+#[test]
+fn periods_of_time_need_dates() {
+    for scale in ["x: {nice: month}", "x: {ticks: month}", "x: {type: point, ticks: month}"] {
+        let error = refuse(&format!("{scale}\nmarks: [{{mark: dot, x: [0, 1, 2]}}]"));
+        assert!(error.message().contains("a scale of dates"), "{scale}");
+    }
+}
+
+#[test]
+fn binned_cells_are_not_stretched_over_an_uneven_scale() {
+    let data = "data: {t: [{a: 1, b: 1}, {a: 5, b: 5}, {a: 9, b: 2}]}";
+    let plot = |x: &str| format!("{BARE}{data}\nx: {x}\nmarks: [{{mark: heatmap, data: {{from: t}}, x: a, y: b}}]");
+    assert!(Picture::of(&draw(&plot("{transform: {expr: 2 * d + 1}}"))) == Picture::of(&draw(&plot("{}"))));
+    draw(&plot("{type: log}"));
+    for x in ["{transform: {expr: d * d}}", "{type: linear, domain: [1, 2, 9], range: [0, 50, 100]}"] {
+        assert!(refuse(&plot(x)).message().contains("bins evenly"), "{x}");
+    }
+}
+
+#[test]
+fn a_mark_bins_its_domain_in_the_units_of_the_data() {
+    let data = "data: {t: [{a: 0.1, b: 0.1}, {a: 0.5, b: 0.5}, {a: 0.9, b: 0.2}]}";
+    let plot = |x: &str| format!("{BARE}{data}\nx: {x}\nmarks: [{{mark: hexbin, data: {{from: t}}, x: a, y: b}}]");
+    let picture = |x: &str| Picture::of(&draw(&plot(x)));
+    assert!(picture("{percent: true, domain: [0, 100]}") == picture("{domain: [0, 1]}"));
+    assert!(refuse(&plot("{transform: {expr: 2 * d}, domain: [0, 2]}")).message().contains("cannot bin a `domain`"));
+}

@@ -23,6 +23,19 @@ fn nearest_equals_brute_force() {
 }
 
 #[test]
+fn nearest_tells_apart_distances_that_single_precision_cannot() {
+    for (seed, radius) in (0..60).zip([0.01, 3.0, 4e3, 1e19, 1e30].into_iter().cycle()) {
+        let (x, y) = (5.5, 2.5);
+        let ring = scatter(seed, 12 + seed as usize, |[turn, rank, _]| {
+            let ((sine, cosine), reach) = (libm::sincos(turn * std::f64::consts::TAU), radius * (1.0 + 1e-9 * rank));
+            [x + reach * cosine, y + reach * sine, rank]
+        });
+        let least = ring.iter().map(|point| point[2]).fold(f64::INFINITY, f64::min);
+        assert_eq!(run(&Nearest::default(), &ring, 8, 4)[2 * 8 + 5], least, "seed {seed}");
+    }
+}
+
+#[test]
 fn barycentric_keeps_planes_inside_the_hull() {
     let plane = |x: f64, y: f64| 3.0 * x - 2.0 * y + 7.0;
     let corners = [[0.0, 0.0, 0.0], [100.0, 0.0, 0.0], [0.0, 70.0, 0.0], [100.0, 70.0, 0.0]];

@@ -142,7 +142,7 @@ impl Builder<'_> {
         Ok(match old {
             Some(old) if old == record.hash => State::Unchanged,
             _ if self.arguments.check || !is_ours => State::Pending(bytes),
-            _ => update_file(&path, &bytes).map(|_| State::Written)?,
+            _ => update_file(&path, &bytes).map(|()| State::Written)?,
         })
     }
 }

@@ -67,7 +67,7 @@ impl Manifest {
     pub fn write(&self, folder: &Path) -> Result<()> {
         let text = serde_json::to_string_pretty(self).expect("its keys are text") + "\n";
         super::check_inside(folder, NAME)?;
-        update_file(&folder.join(NAME), text.as_bytes()).map(drop)
+        update_file(&folder.join(NAME), text.as_bytes())
     }
 }
 

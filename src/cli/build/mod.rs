@@ -20,7 +20,7 @@ use super::options::Options;
 use super::{folder, io_error, update_file};
 use hashes::{InputHashes, hash, hash_of_file};
 use job::{Builder, Outcome, Output, State};
-use manifest::Manifest;
+use manifest::{Manifest, Record};
 use report::Change;
 
 #[derive(Args)]
@@ -57,7 +57,8 @@ pub fn run(arguments: &Arguments, messages: &Messages) -> Result<()> {
     let (renderer, files) = (look.apply(options.renderer()?)?.share_data(), options.access.loader()?);
     let _lock = (!check).then(|| lock(output, messages)).transpose()?;
     let (mut manifest, damage) = Manifest::read(output)?;
-    damage.iter().for_each(|warning| messages.tell(warning, None));
+    // Even under `--strict` the build goes on, since that mends the manifest.
+    messages.report(messages.warn(&damage));
 
     let source = folder::portable(&folder::between(output, folder));
     let recipe = hash(
@@ -74,36 +75,23 @@ pub fn run(arguments: &Arguments, messages: &Messages) -> Result<()> {
 
     let inputs: HashSet<&PathBuf> = outcomes.iter().flat_map(|outcome| &outcome.inputs).chain(&look.fonts).collect();
     let inputs: HashSet<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
+    let stems = candidates.iter().zip(&outcomes).filter(|(_, outcome)| outcome.is_spec);
+    let stems: HashSet<PathBuf> = stems.map(|(spec, _)| spec.with_extension("")).collect();
     let (specs, outputs) = tell(candidates.iter().map(|spec| folder.join(spec)).zip(outcomes), &inputs, messages);
     if specs == 0 {
         messages.warn([&Diagnostic::warning(format!("there are no specs in `{}`", folder.display()))])?;
     }
-    let orphans = orphans(&mut manifest, &source, &candidates, output, &inputs);
-    if *check {
-        return compare(arguments, outputs, &orphans, &inputs, messages);
+    // A spec with another extension takes over a figure, but a data file of that name does not.
+    let is_gone = |name: &str, record: &Record| {
+        record.source == source
+            && candidates.binary_search(&PathBuf::from(&record.spec)).is_err()
+            && !stems.contains(&Path::new(name).with_extension(""))
+    };
+    let orphans = orphans(&mut manifest, is_gone, output, &inputs);
+    match check {
+        true => compare(arguments, outputs, &orphans, &inputs, messages),
+        false => update(output, manifest, outputs, &orphans, &inputs, messages),
     }
-
-    let (mut written, mut unchanged) = (0, 0);
-    for Output { name, record, state } in outputs {
-        let (path, is_new) = (output.join(&name), !matches!(state, State::Unchanged));
-        let State::Pending(bytes) = state else {
-            *if is_new { &mut written } else { &mut unchanged } += 1;
-            manifest.figures.insert(name, record);
-            continue;
-        };
-        if messages.report(spare_inputs(&path, &inputs).and_then(|()| update_file(&path, &bytes))).is_some() {
-            written += 1;
-            manifest.figures.insert(name, record);
-        }
-    }
-    for name in &orphans {
-        let path = output.join(name);
-        let removed = fs::remove_file(&path).map_err(|error| io_error(&format!("delete `{}`", path.display()), &error));
-        messages.report(removed).into_iter().for_each(|()| _ = manifest.figures.remove(name));
-    }
-    manifest.write(output)?;
-    messages.note(&format!("{written} written, {unchanged} unchanged, {} deleted", orphans.len()));
-    Ok(())
 }
 
 /// For each spec, another whose name differs only in its extension.
@@ -140,15 +128,13 @@ fn tell(
 /// The figures whose specs are gone, and that are still as a build wrote them. Any others are forgotten.
 fn orphans(
     manifest: &mut Manifest,
-    source: &str,
-    specs: &[PathBuf],
+    is_gone: impl Fn(&str, &Record) -> bool,
     output: &Path,
     inputs: &HashSet<PathBuf>,
 ) -> Vec<String> {
-    let stems: HashSet<PathBuf> = specs.iter().map(|spec| spec.with_extension("")).collect();
     let mut orphans = Vec::new();
     manifest.figures.retain(|name, record| {
-        if record.source != source || stems.contains(&Path::new(name).with_extension("")) {
+        if !is_gone(name, record) {
             return true;
         }
         let path = output.join(name);
@@ -162,6 +148,44 @@ fn orphans(
     orphans
 }
 
+/// Writes the figures that had to wait until all inputs were known, deletes the orphans, and records both.
+fn update(
+    output: &Path,
+    mut manifest: Manifest,
+    outputs: Vec<Output>,
+    orphans: &[String],
+    inputs: &HashSet<PathBuf>,
+    messages: &Messages,
+) -> Result<()> {
+    let (mut written, mut unchanged, mut deleted) = (0, 0, 0);
+    for Output { name, record, state } in outputs {
+        match state {
+            State::Unchanged => unchanged += 1,
+            State::Written => written += 1,
+            State::Pending(bytes) => {
+                let path = output.join(&name);
+                match messages.report(spare_inputs(&path, inputs).and_then(|()| update_file(&path, &bytes))) {
+                    Some(()) => written += 1,
+                    None => continue,
+                }
+            }
+        }
+        manifest.figures.insert(name, record);
+    }
+    for name in orphans {
+        let path = output.join(name);
+        let removed = fs::remove_file(&path).map_err(|error| io_error(&format!("delete `{}`", path.display()), &error));
+        if messages.report(removed).is_some() {
+            manifest.figures.remove(name);
+            deleted += 1;
+        }
+    }
+    manifest.write(output)?;
+    messages.note(&format!("{written} written, {unchanged} unchanged, {deleted} deleted"));
+    Ok(())
+}
+
+/// Tells which figures a build would write or delete.
 fn compare(
     Arguments { folder, output, report, .. }: &Arguments,
     outputs: Vec<Output>,

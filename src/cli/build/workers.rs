@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::cli::STACK_BYTES;
+
 /// The result for each item, in order. A bar shows only on a terminal.
 ///
 /// These are threads of their own, as one of the pool's would take up a second job while it waits within the first.
 pub fn map<T: Sync, U: Send>(items: &[T], shows_bar: bool, work: impl Fn(&T) -> U + Sync) -> Vec<U> {
-    const STACK_BYTES: usize = 8 << 20;
-
     let style = ProgressStyle::with_template("Drawing {bar:30} {pos}/{len}").expect("the template is valid");
     let bar = if shows_bar { ProgressBar::new(items.len() as u64).with_style(style) } else { ProgressBar::hidden() };
     let next = AtomicUsize::new(0);

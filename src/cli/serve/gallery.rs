@@ -91,14 +91,17 @@ impl<'a> Gallery<'a> {
         };
         self.entries.retain(|path, _| found.contains_key(path));
         for (path, own) in found {
-            let stem = folder::portable(&own.with_extension(""));
-            let is_taken = self.has(&stem);
-            let entry = self.entries.entry(path.clone()).or_default();
-            if !entry.is_spec && !entry.is_current() {
-                entry.stamps = [(path.clone(), Times.stamp(&path))].into();
-                entry.is_spec = path == self.root || self.options.holds_spec(&path);
-                entry.name = if is_taken { folder::portable(&own) } else { stem };
+            if self.entries.get(&path).is_some_and(|entry| entry.is_spec || entry.is_current()) {
+                continue;
             }
+            let stem = folder::portable(&own.with_extension(""));
+            let entry = Entry {
+                name: if self.has(&stem) { folder::portable(&own) } else { stem },
+                stamps: [(path.clone(), Times.stamp(&path))].into(),
+                is_spec: path == self.root || self.options.holds_spec(&path),
+                ..Entry::default()
+            };
+            self.entries.insert(path, entry);
         }
     }
 

@@ -4,9 +4,10 @@ use std::io::{self, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
+use crate::cli::STACK_BYTES;
+
 const MOST_HEAD_BYTES: usize = 1 << 16;
 const PATIENCE: Duration = Duration::from_secs(10);
-const STACK_BYTES: usize = 8 << 20;
 const POLICY: &str = "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; \
     img-src data: http: https:; frame-ancestors 'self'";
 

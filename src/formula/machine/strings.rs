@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::lanes::Values;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::format;
 use crate::formula::program::{Register, TextOperation};
 use crate::formula::text::{self, Dictionary};
 
@@ -51,7 +52,7 @@ impl<'a> Strings<'a> {
             TextOperation::Join => self.code(&[&**self.name(a), self.name(b)].concat()),
             TextOperation::Order => Ok((self.name(a).encode_utf16().cmp(self.name(b).encode_utf16()) as i8).into()),
             TextOperation::ToNumber => Ok(text::to_number(self.name(a))),
-            TextOperation::OfNumber => self.code(&text::of_number(a)),
+            TextOperation::OfNumber => self.code(&format::javascript(a)),
             TextOperation::OfBool => self.code(if a == 0.0 { "false" } else { "true" }),
             TextOperation::OfDate => text::of_date(a).map_or(Ok(f64::NAN), |date| self.code(&date)),
         }

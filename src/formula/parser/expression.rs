@@ -3,8 +3,9 @@
 use super::lexer::TokenKind;
 use super::{KEYWORDS, Parser, error};
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::format;
+use crate::formula::math;
 use crate::formula::syntax::{Arithmetic, Binary, Call, Comparison, Expr, Kind, Logic, Origin, Unary};
-use crate::formula::{math, text};
 use crate::table::Value;
 
 const POWER: u8 = 7;
@@ -215,7 +216,7 @@ impl<'a> Parser<'a> {
         let (name, span) = if self.eat("[") {
             let name = match &self.peek().kind {
                 TokenKind::Text(name) => name.clone(),
-                TokenKind::Number(index) => text::of_number(*index),
+                TokenKind::Number(index) => format::javascript(*index),
                 _ => return Err(self.unexpected("text or a number", HINT)),
             };
             let span = self.advance();

@@ -11,9 +11,6 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::limits::{Limit, Limits};
 use lexer::{MOST_TOKENS, Token, TokenKind};
 
-/// The most nesting that a small stack is sure to hold, however far the limit is raised.
-const DEEPEST: usize = 256;
-
 const KEYWORDS: &[&str] = &[
     "let",
     "const",
@@ -148,12 +145,7 @@ impl<'a> Parser<'a> {
     }
 
     fn check_nesting(&self, levels: usize, span: Span) -> Result<()> {
-        self.limits.check(Limit::Nesting, levels as f64).map_err(|error| error.at(span))?;
-        if levels > DEEPEST {
-            let message = format!("more than {DEEPEST} levels of nesting, which is the most for any formula");
-            return Err(error(span, message, "give parts of it names with `const`"));
-        }
-        Ok(())
+        self.limits.check(Limit::Nesting, levels as f64).map_err(|error| error.at(span))
     }
 
     fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

@@ -109,9 +109,9 @@ fn deep_and_long_formulas_never_overflow_a_small_stack() {
         let cx = Context { functions: &functions, limits: &limits };
         for (before, middle, after) in shapes {
             let nested = |levels: usize| [before.repeat(levels), middle.to_owned(), after.repeat(levels)].concat();
-            Formula::parse(&nested(254), &limits).unwrap().on_grid(&[1.0], &[2.0], NO_FACET, &cx).unwrap();
+            Formula::parse(&nested(248), &limits).unwrap().on_grid(&[1.0], &[2.0], NO_FACET, &cx).unwrap();
             assert_eq!(on_pixel(&nested(100_000)).unwrap_err().message(), "more than 128 levels of nesting");
-            assert!(Formula::parse(&nested(100_000), &limits).unwrap_err().message().contains("256 levels"));
+            assert!(Formula::parse(&nested(100_000), &limits).unwrap_err().message().contains("250 levels"));
         }
     };
     std::thread::Builder::new().stack_size(2 << 20).spawn(check_all).unwrap().join().unwrap();

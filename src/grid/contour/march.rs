@@ -22,8 +22,16 @@ pub(super) enum Side {
     Left,
 }
 
+impl Side {
+    /// The corners at its ends, numbered in reading order.
+    pub fn ends(self) -> [usize; 2] {
+        [[0, 1], [1, 3], [2, 3], [0, 2]][self as usize]
+    }
+}
+
 /// A contour's way through one square, with the region on its left.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, packed)]
 pub(super) struct Segment {
     pub from: Side,
     pub to: Side,
@@ -122,26 +130,44 @@ impl Marcher<'_> {
 
     /// Adds the segments of every level that crosses one square.
     #[inline]
-    fn cut(&self, square: [usize; 2], ranks: [u32; 4], segments: &mut [Vec<Segment>]) {
-        let [a, b, c, d] = ranks;
+    fn cut(&self, [column, row]: [usize; 2], ranks: [u32; 4], segments: &mut [Vec<Segment>]) {
+        let Grid { width, height, values } = self.grid;
+        let corners = if self.smooth && (1..*width).contains(&column) && (1..*height).contains(&row) {
+            let last = row * width + column;
+            [values[last - width - 1], values[last - width], values[last - 1], values[last]]
+        } else {
+            return self.cut_with(ranks, segments, |side, level| self.crossing([column, row], side, level));
+        };
+        let top_left = [column as i64 as f64 - 0.5, row as i64 as f64 - 0.5];
+        self.cut_with(ranks, segments, |side, level| {
+            let [first, second] = side.ends();
+            point_on(top_left, side, fraction(corners[first], corners[second], level))
+        });
+    }
+
+    #[inline(always)]
+    fn cut_with(
+        &self,
+        [a, b, c, d]: [u32; 4],
+        segments: &mut [Vec<Segment>],
+        crossing: impl Fn(Side, f64) -> [f64; 2],
+    ) {
         for level in a.min(b).min(c).min(d)..a.max(b).max(c).max(d) {
-            let [a, b, c, d] = ranks.map(|rank| usize::from(rank > level));
-            for &(from, to) in WAYS[a | b << 1 | c << 2 | d << 3] {
-                let end = self.crossing(square, to, self.levels[level as usize]);
-                segments[level as usize].push(Segment { from, to, end });
+            let inside = |rank: u32| usize::from(rank > level);
+            let (segments, level) = (&mut segments[level as usize], self.levels[level as usize]);
+            for &(from, to) in WAYS[inside(a) | inside(b) << 1 | inside(c) << 2 | inside(d) << 3] {
+                segments.push(Segment { from, to, end: crossing(to, level) });
             }
         }
     }
 
-    /// Where `level` crosses a side of a square, in grid coordinates.
+    /// Where `level` crosses a side of any square, even one on the border.
     fn crossing(&self, [column, row]: [usize; 2], side: Side, level: f64) -> [f64; 2] {
-        let first = [column + usize::from(side == Right), row + usize::from(side == Bottom)];
-        let step = [usize::from(matches!(side, Top | Bottom)), usize::from(matches!(side, Left | Right))];
-        let part = match (self.value(first), self.value([first[0] + step[0], first[1] + step[1]])) {
-            (Some(from), Some(to)) if self.smooth => fraction(from, to, level),
+        let part = match side.ends().map(|corner| self.value([column + corner % 2, row + corner / 2])) {
+            [Some(from), Some(to)] if self.smooth => fraction(from, to, level),
             _ => 0.5,
         };
-        [0, 1].map(|axis| first[axis] as f64 - 0.5 + step[axis] as f64 * part)
+        point_on([column as f64 - 0.5, row as f64 - 0.5], side, part)
     }
 
     /// The value of a cell, unless it is part of the border.
@@ -150,6 +176,15 @@ impl Marcher<'_> {
         let (column, row) = (column.wrapping_sub(1), row.wrapping_sub(1));
         (column < *width && row < *height).then(|| values[row * width + column])
     }
+}
+
+/// The point `part` of the way along a side of the square with this corner, in grid coordinates.
+#[inline]
+fn point_on([left, top]: [f64; 2], side: Side, part: f64) -> [f64; 2] {
+    const STARTS_AND_STEPS: [[f64; 4]; 4] =
+        [[0.0, 0.0, 1.0, 0.0], [1.0, 0.0, 0.0, 1.0], [0.0, 1.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+    let [x, y, dx, dy] = STARTS_AND_STEPS[side as usize];
+    [left + x + dx * part, top + y + dy * part]
 }
 
 /// A bit for each square of a batch, set if its corners differ in rank.

@@ -13,6 +13,7 @@ mod rings;
 
 pub use bands::{Band, Isoline};
 pub use polygon::Polygon;
+pub(crate) use rings::Rings;
 
 use super::Grid;
 use crate::parallel;
@@ -102,18 +103,27 @@ impl Grid<'_> {
     /// # Ok::<(), isopleth::Diagnostic>(())
     /// ```
     pub fn contours_with(&self, levels: &[f64], options: &ContourOptions) -> Vec<Contour> {
+        let regions = self.contour_rings(levels, options, Rings::to_polygons);
+        levels.iter().zip(regions).map(|(&level, polygons)| Contour { level, polygons }).collect()
+    }
+
+    /// What `finish` makes of the contour of each of `levels`.
+    pub(crate) fn contour_rings<T: Default + Send>(
+        &self,
+        levels: &[f64],
+        options: &ContourOptions,
+        finish: impl Fn(&Rings) -> T + Sync + Send,
+    ) -> Vec<T> {
         let mut order: Vec<usize> = (0..levels.len()).filter(|&index| !levels[index].is_nan()).collect();
         order.sort_by(|&a, &b| levels[a].total_cmp(&levels[b]));
         let ascending: Vec<f64> = order.iter().map(|&index| levels[index]).collect();
 
         let segments = march::segments(self, &ascending, options.smooth);
         let work = 30 * segments.iter().flatten().map(Vec::len).sum::<usize>();
-        let regions = parallel::map(segments, work, |bands| rings::polygons(&bands));
+        let regions = parallel::map(segments, work, |bands| finish(&Rings::join(bands)));
 
-        let mut contours: Vec<Contour> = levels.iter().map(|&level| Contour { level, polygons: Vec::new() }).collect();
-        for (index, polygons) in order.into_iter().zip(regions) {
-            contours[index].polygons = polygons;
-        }
+        let mut contours: Vec<T> = levels.iter().map(|_| T::default()).collect();
+        order.into_iter().zip(regions).for_each(|(index, region)| contours[index] = region);
         contours
     }
 }

@@ -33,9 +33,7 @@ pub(super) fn update(samples: &Samples, cells: &mut [f64], width: usize, f: impl
     let metric = Metric::of(samples);
     let search = metric.search(samples, width, cells.len() / width);
     parallel::for_each_chunk(cells, width, cells.len() * Search::WORK, |row, cells| {
-        for (column, cell) in cells.iter_mut().enumerate() {
-            let (x, y) = metric.centre(column, row);
-            f(cell, search.nearest(x, y).squared_distance.sqrt() * metric.unit);
-        }
+        let found = search.nearest(&Vec::from_iter((0..width).map(|column| metric.centre(column, row))));
+        cells.iter_mut().zip(found).for_each(|(cell, found)| f(cell, found.squared_distance.sqrt() * metric.unit));
     });
 }

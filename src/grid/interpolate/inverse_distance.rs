@@ -2,9 +2,10 @@
 
 use super::metric::Metric;
 use super::search::Crowd;
-use super::site::{Site, greater};
+use super::site::Site;
 use super::{Interpolator, Samples, fill_grid, require_numbers};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::geometry::greater;
 use crate::grid::Grid;
 use crate::parallel;
 

@@ -78,11 +78,17 @@ pub trait Interpolator: Send + Sync {
     fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>>;
 }
 
-impl<I: Interpolator + ?Sized> Interpolator for Arc<I> {
-    fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>> {
-        (**self).interpolate(samples, width, height)
-    }
+macro_rules! interpolate_through {
+    ($($pointer:ty),*) => {$(
+        impl<I: Interpolator + ?Sized> Interpolator for $pointer {
+            fn interpolate(&self, samples: &Samples, width: usize, height: usize) -> Result<Grid<'static>> {
+                (**self).interpolate(samples, width, height)
+            }
+        }
+    )*};
 }
+
+interpolate_through!(&I, Box<I>, Arc<I>);
 
 fn require_numbers(samples: &Samples, method: &str) -> Result<()> {
     if samples.is_categorical() {

@@ -26,9 +26,8 @@ impl Interpolator for Nearest {
         fill_grid(samples, width, height, |cells| {
             let search = Search::new(samples, width, height);
             parallel::for_each_chunk(cells, width, width * height * Search::WORK, |row, cells| {
-                for (column, cell) in cells.iter_mut().enumerate() {
-                    *cell = search.nearest(centre(column), centre(row)).site.value;
-                }
+                let found = search.nearest(&Vec::from_iter((0..width).map(|column| (centre(column), centre(row)))));
+                cells.iter_mut().zip(found).for_each(|(cell, found)| *cell = found.site.value);
             });
         })
     }

@@ -68,42 +68,36 @@ impl Interpolator for RandomWalk {
     }
 }
 
-struct Walker {
-    column: usize,
-    x: f64,
-    y: f64,
-}
-
 impl RandomWalk {
     /// All walkers of a row step together, so that the processor can overlap their searches.
     fn walk_row(&self, search: &Search, directions: &[(f64, f64); DIRECTIONS], row: usize, cells: &mut [f64]) {
         let mut random = Pcg32::seed_from_u64(noise::hash(self.seed, row as u64));
-        let mut walkers: Vec<_> =
-            (0..cells.len()).map(|column| Walker { column, x: centre(column), y: centre(row) }).collect();
+        let mut columns: Vec<_> = (0..cells.len()).collect();
+        let mut places: Vec<_> = columns.iter().map(|&column| (centre(column), centre(row))).collect();
         let start = noise::hash(self.seed, u64::MAX).to_le_bytes();
         for step in 0..self.max_steps as usize {
             let shift = (self.noise == Noise::Blue && step < BLUE_STEPS)
                 .then(|| [0, 1].map(|axis| usize::from(start[axis]) + step * BLUE_SHIFT[axis]));
-            walkers.retain_mut(|walker| {
-                let found = search.nearest(walker.x, walker.y);
+            let mut kept = 0;
+            for (index, found) in search.nearest(&places).into_iter().enumerate() {
+                let (column, (x, y)) = (columns[index], places[index]);
                 let distance = found.squared_distance.sqrt();
                 let (sine, cosine) = directions[match shift {
-                    Some([across, down]) => {
-                        (blue::draw(walker.column + across, row + down) * DIRECTIONS as f64) as usize
-                    }
+                    Some([across, down]) => (blue::draw(column + across, row + down) * DIRECTIONS as f64) as usize,
                     None => random.next_u32() as usize % DIRECTIONS,
                 }];
-                cells[walker.column] = found.site.value;
-                walker.x += distance * cosine;
-                walker.y += distance * sine;
-                distance > self.min_distance && distance < FARTHEST
-            });
-            if walkers.is_empty() {
+                cells[column] = found.site.value;
+                (columns[kept], places[kept]) = (column, (x + distance * cosine, y + distance * sine));
+                kept += usize::from(distance > self.min_distance && distance < FARTHEST);
+            }
+            columns.truncate(kept);
+            places.truncate(kept);
+            if places.is_empty() {
                 return;
             }
         }
-        for walker in walkers {
-            cells[walker.column] = search.nearest(walker.x, walker.y).site.value;
+        for (found, column) in search.nearest(&places).into_iter().zip(columns) {
+            cells[column] = found.site.value;
         }
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use super::{Samples, noise};
+use crate::geometry::{greater, lesser};
 
 /// The exact test of a circle multiplies four coordinates, so they stay between these sizes.
 pub(super) const FARTHEST: f64 = 1e60;
@@ -139,14 +140,4 @@ impl Bounds {
         let (dx, dy) = (gap(self.x, x), gap(self.y, y));
         dx * dx + dy * dy
     }
-}
-
-/// One instruction, where `f64::min` takes several to care for NaN.
-pub(super) fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-/// One instruction, where `f64::max` takes several to care for NaN.
-pub(super) fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }

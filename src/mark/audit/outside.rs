@@ -142,10 +142,8 @@ impl Layer<'_> {
             self.channels.get(Key::Position(dim)).filter(|channel| channel.scale.is_some())?.values.numbers()
         });
         let points = x.zip(y).into_iter().flat_map(|(x, y)| self.rows.iter().map(|row| [x[row], y[row]]));
-        let shapes = self.table.as_ref().and_then(|table| table.place.geometries.as_ref());
-        let shapes = shapes.filter(|_| matches!(self.spec.kind, MarkKind::Geo(_))).into_iter();
-        let corners = shapes.flat_map(|shapes| self.rows.iter().filter_map(|row| shapes.get(row)));
-        points.chain(corners.flat_map(Geometry::positions)).filter(|place| place.iter().all(|at| at.is_finite()))
+        let corners = self.channels.shapes_of(&self.rows).flat_map(Geometry::positions);
+        points.chain(corners).filter(|place| place.iter().all(|at| at.is_finite()))
     }
 }
 

@@ -35,6 +35,7 @@ impl Cells {
     }
 
     /// The pixel at a grid coordinate.
+    #[inline]
     pub fn pixel(&self, coordinate: f64) -> f64 {
         self.ends[0] + coordinate * (self.ends[1] - self.ends[0]) / self.count as f64
     }
@@ -51,7 +52,8 @@ impl Window {
         self.0.map(|cells| cells.count)
     }
 
-    pub fn pixel(&self, point: Point) -> Point {
-        Dim::BOTH.map(|dim| self.0[dim].pixel(point[dim]))
+    #[inline]
+    pub fn pixel(&self, [x, y]: Point) -> Point {
+        [self.0[Dim::X].pixel(x), self.0[Dim::Y].pixel(y)]
     }
 }

@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::Geometry;
 use crate::limits::{Limit, Limits};
 use crate::projection::{self, GraticuleLine};
-use crate::scene::{Content, Dim, Node, Path, Property, Sides};
+use crate::scene::{Dim, Node, Path, Property, Sides};
 use crate::spec::GraticuleOptions;
 use crate::ticks;
 use labels::Labeller;
@@ -76,7 +76,7 @@ impl Painter for Graticule<'_> {
             path.verbs.extend(part.verbs);
             path.points.extend(part.points);
         }
-        let drawn = (!path.points.is_empty()).then(|| Node::new(Content::Path(path)).with(view.style(row)));
+        let drawn = (!path.points.is_empty()).then(|| Node::path(path).with(view.style(row)));
         let labeller = Labeller {
             canvas: &view.canvas,
             font_size: self.font_size,

@@ -77,7 +77,9 @@ fn of_numbers(ends: [f64; 2], transform: Transform, options: &BinOptions, offset
 
 /// 1, 2 or 5 times a power of ten, which cuts the span into at most `steps`.
 fn round_step(span: f64, steps: f64, least: f64) -> f64 {
-    let mut step = least.max(crate::ticks::power_of_ten(libm::log10(span).round() - libm::log10(steps).ceil()));
+    let power = crate::ticks::power_of_ten(libm::log10(span).round() - libm::log10(steps).ceil());
+    // A power that rounds to 0 would never grow.
+    let mut step = least.max(power).max(f64::MIN_POSITIVE);
     while (span / step).ceil() > steps.max(1.0) {
         step *= 10.0;
     }
@@ -120,6 +122,7 @@ mod tests {
     fn steps_are_round_and_no_more_than_asked() {
         assert_eq!([24.0, 240.0, 1.0, 4932.0].map(|span| round_step(span, 25.0, 0.0)), [1.0, 10.0, 0.05, 200.0]);
         assert_eq!(round_step(1.0, 25.0, 1.0), 1.0);
+        assert!(round_step(1e-200, 1e300, 0.0) > 0.0);
         assert_eq!(
             [20.0 * DAY, 4.0 * YEAR, 300.0 * YEAR].map(|span| period(span, 40.0)),
             [(HOUR, 12.0), (MONTH, 1.0), (YEAR, 10.0)]

@@ -17,7 +17,7 @@ const WEIGHT: &str = "weight";
 /// A grid for each group of rows. The first cell is at the lower left.
 pub(in crate::mark) struct Binned {
     pub size: [usize; 2],
-    /// The left and right, and the bottom and top.
+    /// Evenly spaced values from the left edge to the right, and from the bottom to the top.
     pub bounds: [Column; 2],
     /// Each aggregate's channel, and last [`DENSITY`], with its cells in each group.
     pub layers: Vec<(String, Vec<Column>)>,
@@ -62,7 +62,7 @@ impl<'s> Job<'_, '_, 's> {
             self.fill(binning, options, Defaults { is_smooth, is_padded: true }, lines)?;
         let mut table = self.table(keys);
         table.rows = layers[0].1.len();
-        let bounds = extents.each_ref().map(|extent| extent.ends.like(extent.span.into()));
+        let bounds = extents.each_ref().map(Extent::quarters);
         let binned = Binned { size: axes.map(|axis| axis.cells), bounds, layers };
         Ok(Reduced { table, domains: extents.map(|extent| Some(extent.ends)), binned: Some(binned), is_summary: true })
     }

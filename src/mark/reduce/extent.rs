@@ -42,6 +42,12 @@ impl Extent {
         (self.transform.apply(self.span[1]) - self.transform.apply(self.span[0])).abs()
     }
 
+    /// The ends, and the values a quarter, a half and three quarters of the way along.
+    pub fn quarters(&self) -> Column {
+        let (inner, [from, to]) = (self.at([0.25, 0.5, 0.75].into_iter()), self.span);
+        self.ends.like([&[from], inner.numbers().unwrap_or_default(), &[to]].concat())
+    }
+
     /// The values at these shares of the way along.
     pub fn at(&self, shares: impl Iterator<Item = f64>) -> Column {
         let [from, to] = self.span.map(|end| self.transform.apply(end));
@@ -95,11 +101,26 @@ impl Job<'_, '_, '_> {
         }
     }
 
+    /// The scale's `domain` in the units of the data, unless a `transform` hides those.
+    pub(super) fn domain(&self, scale: ScaleName) -> Option<Vec<Value>> {
+        let options = self.cx.plot.scale(scale);
+        let in_units = |stop: &Value| match stop {
+            Value::Number(percent) if options.percent.peek() == Some(&true) => Value::Number(percent / 100.0),
+            other => other.clone(),
+        };
+        Some(options.domain.peek().filter(|_| options.transform.peek().is_none())?.iter().map(in_units).collect())
+    }
+
     /// The scale's domain; or else a range that the mark is filtered to; or else all of the column.
     pub(super) fn extent(&mut self, dim: Dim) -> Result<Extent> {
         let (value, scale) = (self.position(dim)?, ScaleName::position(dim));
         let (options, transform) = (self.cx.plot.scale(scale), self.transform(scale));
-        let given = options.domain.get().and_then(|domain| Some([domain.first()?.clone(), domain.last()?.clone()]));
+        if options.transform.peek().is_some() && options.domain.peek().is_some() {
+            let error =
+                Diagnostic::error(format!("the {} mark cannot bin a `domain` that is transformed", self.mark.name));
+            return Err(options.transform.blame(error.with_hint("put the formula in the mark's channel")));
+        }
+        let given = self.domain(scale).and_then(|domain| Some([domain.first()?.clone(), domain.last()?.clone()]));
         let mut ends = match given.clone().or_else(|| range(&self.filters, &value)) {
             Some(ends) => Column::from_values(&ends).map_err(|error| options.domain.blame(error))?,
             None => self.statistics(&value, transform)?.ends,

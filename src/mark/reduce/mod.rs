@@ -17,9 +17,8 @@ use std::sync::Arc;
 
 pub(super) use cells::Binned;
 
-use super::Context;
+use super::{Context, ShapeStore, USUAL_SIZE};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::geometry::Geometry;
 use crate::limits::Limit;
 use crate::query::{Executor, Expr, Plan, Predicate, Reduction, Source};
 use crate::scene::{Dim, Rect, Sides};
@@ -32,7 +31,7 @@ pub(crate) struct Backing<'a, 'e> {
     pub source: Arc<Source>,
     pub from: Option<&'a FromOptions>,
     /// The shapes that the numbers in a column `geom` stand for.
-    pub shapes: &'a [Geometry],
+    pub shapes: &'a ShapeStore,
 }
 
 pub(crate) struct Reduced {
@@ -158,7 +157,8 @@ impl Job<'_, '_, '_> {
     fn frame(&self) -> Result<Rect> {
         let plot = self.cx.plot;
         let margins = Sides::from_fn(|side| plot.margins.at(side).unwrap_or([20.0, 20.0, 30.0, 40.0][side as usize]));
-        let frame = Rect::sized([plot.width.unwrap_or(640.0), plot.height.unwrap_or(400.0)]).inset(margins);
+        let frame =
+            Rect::sized([plot.width.unwrap_or(USUAL_SIZE[0]), plot.height.unwrap_or(USUAL_SIZE[1])]).inset(margins);
         if self.cx.projection.is_some() {
             let error = Diagnostic::error(format!("a query-backed {} mark cannot be drawn on a map", self.mark.name));
             return Err(error

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::{Job, Named, Reduced, exprs, extent, name_of};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::Geometry;
+use crate::mark::spatial;
 use crate::query::{Axis, Expr, Reduction};
 use crate::scene::Dim;
-use crate::source::{self, ReadOptions};
 use crate::spec::{Finish, MarkKind, ScaleName};
 use crate::table::{Column, Table, Value};
 
@@ -34,7 +34,15 @@ impl Job<'_, '_, '_> {
         for field in &mut table.fields {
             let column = self.columns.iter().map(|(column, _)| *column).find(|column| column.name == field.name);
             let span = column.map_or(self.mark.span, |column| column.span);
-            let mut shapes = || self.shapes(&field.column).map_err(|error| error.at(span));
+            let mut shapes = || {
+                let crs = self
+                    .backing
+                    .shapes
+                    .crs(field.column.numbers().unwrap_or_default())
+                    .map_err(|error| error.at(span))?;
+                table.place.crs = table.place.crs.take().or(crs);
+                self.shapes(&field.column).map_err(|error| error.at(span))
+            };
             match column.map(|column| &column.finish) {
                 Some(&Finish::Centroid(Some(dim))) => {
                     let at = |shape: &Geometry| shape.centroid().map_or(f64::NAN, |centroid| centroid[dim]);
@@ -59,18 +67,9 @@ impl Job<'_, '_, '_> {
         };
         let shape = |row: usize| match column.get(row) {
             Value::Null => Ok(Geometry::default()),
-            Value::Number(number) if number >= 0.0 => {
-                self.backing.shapes.get(number as usize).cloned().ok_or_else(wrong)
-            }
+            Value::Number(number) => self.backing.shapes.get(number).cloned().ok_or_else(wrong),
             Value::Text(text) => {
-                let json = serde_json::from_str(&text).map_err(|_| wrong())?;
-                let shapes = source::inline(&json, &ReadOptions::default(), &mut self.cx.warnings)?
-                    .place
-                    .geometries
-                    .ok_or_else(wrong)?;
-                let mut all = Geometry::default();
-                shapes.iter().for_each(|shape| all.append(shape.clone()));
-                Ok(all)
+                spatial::parse(&text, self.cx.formulas.limits, &mut self.cx.warnings)?.ok_or_else(wrong)
             }
             _ => Err(wrong()),
         };
@@ -112,8 +111,7 @@ impl Job<'_, '_, '_> {
         let transform = self.transform(scale);
         let (whole, pixels) =
             (self.statistics(&value, transform)?, (self.frame()?.size()[along] * self.cx.pixel_ratio).ceil());
-        let narrower =
-            self.cx.plot.scale(scale).domain.peek().cloned().or(extent::range(&self.filters, &value).map(Vec::from));
+        let narrower = self.domain(scale).or(extent::range(&self.filters, &value).map(Vec::from));
         let narrower =
             narrower.and_then(|ends| crate::grid::extent(&ends.iter().filter_map(Value::number).collect::<Vec<f64>>()));
         let Some(&[least, most]) = whole.ends.numbers() else { return Ok(None) };

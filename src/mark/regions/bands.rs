@@ -11,7 +11,7 @@ use crate::grid;
 use crate::mark::channel::Bands;
 use crate::mark::surface::Surface;
 use crate::mark::{Channels, Key, View};
-use crate::scene::{Content, Node, Paint, Property};
+use crate::scene::{Node, Paint, Property};
 
 /// Reaches across any pixel that an edge passes through.
 const SEAL_WIDTH: f64 = 2.0;
@@ -61,7 +61,7 @@ impl Regions {
         let (opacity, cover) = (self.opaque_fill(view, *rows.first()?).1, &self.covers[rows[0] / self.levels]);
         let band = |row: usize| {
             let is_about = |own: &Property| is_shared(own) && !matches!(own, Property::Fill(_) | Property::Opacity(_));
-            let shape = Node::new(Content::Path(self.rows[row].area.clone()));
+            let shape = Node::path(self.rows[row].area.clone());
             shape
                 .with([Property::Fill(self.opaque_fill(view, row).0)])
                 .with(view.style(row).into_iter().filter(is_about))

@@ -5,14 +5,16 @@ mod labels;
 
 pub(super) use labels::{Label, Labelling};
 
+use std::sync::Arc;
+
 use super::bind::Binder;
 use super::style::Defaults;
 use super::surface::{Surface, Tracing};
 use super::{Brush, Channel, Drawing, Key, Painter, PerFacet, Rows, View};
 use crate::diagnostic::Result;
-use crate::grid::{Grid, Polygon};
+use crate::grid::{Band, Grid, Isoline, Rings};
 use crate::parallel;
-use crate::scene::{Content, Node, Paint, Path, Point, Property};
+use crate::scene::{Node, Paint, Path, Point, Property};
 use crate::shape::{LabelRoom, cut_gaps};
 use crate::spec::{ContourShape, ScaleName, StyleOptions};
 
@@ -36,7 +38,7 @@ struct Regions {
 /// One level in pixels, traced only as far as the mark needs it.
 #[derive(Default)]
 struct Level {
-    area: Path,
+    area: Arc<Path>,
     lines: Vec<Vec<Point>>,
 }
 
@@ -90,32 +92,44 @@ fn is_speck(line: &[Point]) -> bool {
     line.iter().all(|point| (point[0] - line[0][0]).abs() + (point[1] - line[0][1]).abs() < 0.1)
 }
 
-fn outline(polygons: &[Polygon], pixel: impl Fn(Point) -> Point) -> Path {
-    let mut path = Path::default();
-    for ring in polygons.iter().flat_map(|polygon| std::iter::once(&polygon.exterior).chain(&polygon.holes)) {
-        path.polygon(ring.iter().take(ring.len().saturating_sub(1)).map(|&point| pixel(point)));
-    }
+/// Takes closed rings, with at most so many points in all.
+fn outline<'a>(rings: impl Iterator<Item = &'a [Point]>, most_points: usize, pixel: impl Fn(Point) -> Point) -> Path {
+    let mut path = Path { verbs: Vec::with_capacity(most_points), points: Vec::with_capacity(most_points) };
+    rings.for_each(|ring| path.polygon(ring[..ring.len().saturating_sub(1)].iter().map(|&point| pixel(point))));
     path
+}
+
+fn area_outline(rings: &Rings, pixel: impl Fn(Point) -> Point) -> Path {
+    let all = rings.polygons().flat_map(|(exterior, holes)| std::iter::once(exterior).chain(holes));
+    outline(all, rings.most_points(), pixel)
+}
+
+fn band_outline(band: &Band, pixel: impl Fn(Point) -> Point) -> Path {
+    let all = band.polygons.iter().flat_map(|polygon| std::iter::once(&polygon.exterior).chain(&polygon.holes));
+    outline(all.clone().map(Vec::as_slice), all.map(Vec::len).sum(), pixel)
 }
 
 impl Regions {
     fn add(&mut self, grid: &Grid, tracing: &Tracing, has_lines: bool, pixel: impl Fn(Point) -> Point + Sync + Send) {
         let Tracing { levels, options, .. } = tracing;
-        let areas: Vec<Vec<Polygon>> = match self.shape {
-            ContourShape::Areas => grid.contours_with(levels, options).into_iter().map(|area| area.polygons).collect(),
-            ContourShape::Bands => grid.bands_with(levels, options).into_iter().map(|band| band.polygons).collect(),
-            ContourShape::Lines => vec![Vec::new(); levels.len()],
+        let work = grid.values().len() / 4;
+        let bands = |levels| parallel::map(grid.bands_with(levels, options), work, |band| band_outline(&band, &pixel));
+        let areas = match self.shape {
+            ContourShape::Areas => grid.contour_rings(levels, options, |rings| area_outline(rings, &pixel)),
+            ContourShape::Bands => bands(levels),
+            ContourShape::Lines => vec![Path::default(); levels.len()],
         };
-        let mut lines = if has_lines { grid.lines_with(levels, options) } else { Vec::new() }.into_iter();
-        let traced = areas.into_iter().map(|area| (area, lines.next().map(|level| level.lines).unwrap_or_default()));
-        self.rows.extend(parallel::map(traced, grid.values().len() / 4, |(area, mut lines)| {
+        let isolines = if has_lines { grid.lines_with(levels, options) } else { Vec::new() };
+        let lines = parallel::map(isolines, work, |Isoline { mut lines, .. }| {
             lines.iter_mut().flatten().for_each(|point| *point = pixel(*point));
             lines.retain(|line| !is_speck(line));
-            Level { area: outline(&area, &pixel), lines }
-        }));
+            lines
+        });
+        let mut lines = lines.into_iter();
+        self.rows
+            .extend(areas.into_iter().map(|area| Level { area: area.into(), lines: lines.next().unwrap_or_default() }));
         if self.shape == ContourShape::Bands {
-            let whole = grid.bands_with(&levels[..levels.len().min(1)], options).pop();
-            self.covers.push(whole.map(|whole| outline(&whole.polygons, &pixel)).unwrap_or_default());
+            self.covers.push(bands(&levels[..levels.len().min(1)]).pop().unwrap_or_default());
         }
     }
 
@@ -131,7 +145,7 @@ impl Regions {
     /// The filled area and its outline are one shape, unless labels need gaps in the outline.
     fn paint_area(&self, view: &View, row: usize) -> [Option<Node>; 2] {
         let area = &self.rows[row].area;
-        let shape = |path: Path| (!path.points.is_empty()).then(|| Node::new(Content::Path(path)));
+        let shape = |path: Arc<Path>| (!path.points.is_empty()).then(|| Node::path(path));
         let without = |unwanted: Property| {
             let kind = std::mem::discriminant(&unwanted);
             view.style(row).into_iter().filter(move |own| std::mem::discriminant(own) != kind).chain([unwanted])
@@ -142,7 +156,7 @@ impl Regions {
         let inside = (self.fill(view, row) != Paint::None).then(|| shape(area.clone())).flatten();
         [
             inside.map(|shape| shape.with(without(Property::Stroke(Paint::None)))),
-            shape(cut_gaps(area, view.gaps)).map(|shape| shape.with(without(Property::Fill(Paint::None)))),
+            shape(cut_gaps(area, view.gaps).into()).map(|shape| shape.with(without(Property::Fill(Paint::None)))),
         ]
     }
 
@@ -155,7 +169,7 @@ impl Regions {
             }
         }
         let path = if view.gaps.is_empty() { path } else { cut_gaps(&path, view.gaps) };
-        (!path.points.is_empty() && self.stroke(view, row).is_some()).then(|| Node::new(Content::Path(path)))
+        (!path.points.is_empty() && self.stroke(view, row).is_some()).then(|| Node::path(path))
     }
 }
 

@@ -105,10 +105,11 @@ pub(super) fn block(bytes: &[u8], repeats: &[Repeat]) -> Vec<u8> {
     let mut buffer = vec![0; counts.bits_with(&literals, &distances) / 8 + ROOM_FOR_HEADERS];
     let mut writer =
         write_header(BitWriter { buffer: &mut buffer, whole: 0, pending: 0, count: 0 }, &literals, &distances);
+    let code = |byte: u8| literals[usize::from(byte)];
     for (plain, repeat) in sequences(bytes, repeats) {
         let (fours, rest) = plain.as_chunks::<4>();
-        fours.iter().for_each(|four| writer.write(four.map(|byte| literals[usize::from(byte)])));
-        rest.iter().for_each(|&byte| writer.write([literals[usize::from(byte)]]));
+        fours.iter().for_each(|&[a, b, c, d]| writer.write([code(a), code(b), code(c), code(d)]));
+        rest.iter().for_each(|&byte| writer.write([code(byte)]));
         if let Some([length, distance]) = repeat.map(Repeat::symbols) {
             writer.write([literals[length.symbol], length.extra, distances[distance.symbol], distance.extra]);
         }

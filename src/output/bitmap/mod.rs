@@ -42,18 +42,21 @@ const THOROUGH_PIXELS: Range<usize> = 1 << 15..1 << 19;
 /// The file for a bitmap that has at least one pixel.
 pub(super) fn encode(bitmap: &Bitmap, pixels_per_metre: Option<u32>) -> Vec<u8> {
     let format = Format::of(&bitmap.pixels);
-    let quick = best_recipe(bitmap, &format);
     let is_ordinary = THOROUGH_PIXELS.contains(&bitmap.pixels.len());
-    encode_with(
-        bitmap,
-        &format,
-        if is_ordinary { or_thorough(quick, bitmap, &format) } else { quick },
-        pixels_per_metre,
-    )
+    let recipe = if is_ordinary { quick_or_thorough(bitmap, &format) } else { best_quick(bitmap, &format) };
+    encode_with(bitmap, &format, recipe, pixels_per_metre)
+}
+
+/// The start of a file, which tells no more than the size.
+pub(super) fn header(bitmap: &Bitmap) -> Vec<u8> {
+    let mut file = Vec::new();
+    write_header(&mut file, bitmap, &Format::Rgba, None);
+    file
 }
 
 fn encode_with(bitmap: &Bitmap, format: &Format, recipe: Recipe, pixels_per_metre: Option<u32>) -> Vec<u8> {
-    let step = PIXELS_PER_PIECE.div_ceil(bitmap.width);
+    // Pieces of one size keep all threads busy to the end.
+    let step = bitmap.height.div_ceil(bitmap.pixels.len().div_ceil(PIXELS_PER_PIECE));
     let ranges = (0..bitmap.height).step_by(step).map(|top| top..bitmap.height.min(top + step));
     let pieces = parallel::map(ranges, work(bitmap), |range| Piece::of(bitmap, format, recipe, range));
 
@@ -74,8 +77,8 @@ fn work(bitmap: &Bitmap) -> usize {
     bitmap.pixels.len() * 8
 }
 
-/// The recipe that does best on a few bands of rows spread over the bitmap.
-fn best_recipe(bitmap: &Bitmap, format: &Format) -> Recipe {
+/// The quick recipe that does best on a few bands of rows spread over the bitmap.
+fn best_quick(bitmap: &Bitmap, format: &Format) -> Recipe {
     let bands = (bitmap.height / 128).clamp(2, 8);
     let rows_per_band = 1024_usize.div_ceil(bitmap.width).min(bitmap.height.div_ceil(32));
     let trials = parallel::map(QUICK, work(bitmap), |(filter, shortest)| {
@@ -92,15 +95,17 @@ fn best_recipe(bitmap: &Bitmap, format: &Format) -> Recipe {
     trials.into_iter().min_by_key(|&(bits, _)| bits).expect("there are recipes").1
 }
 
-/// zlib on unfiltered rows, if the rows in the middle show it to do better than the quick recipe.
-fn or_thorough(quick: Recipe, bitmap: &Bitmap, format: &Format) -> Recipe {
+/// zlib on unfiltered rows, if the rows in the middle show it to do better than the best quick recipe.
+fn quick_or_thorough(bitmap: &Bitmap, format: &Format) -> Recipe {
     let rows = 8192_usize.div_ceil(bitmap.width).min(bitmap.height);
     let band = (bitmap.height - rows) / 2..(bitmap.height + rows) / 2;
-    let thorough = Recipe(Filter::None, Search::Thorough);
-    let size = |recipe| Piece::of(bitmap, format, recipe, band.clone()).deflated.len();
-    let sizes = parallel::map([quick, thorough], work(bitmap), size);
+    let trials = parallel::map([false, true], work(bitmap), |is_thorough| {
+        let recipe = if is_thorough { Recipe(Filter::None, Search::Thorough) } else { best_quick(bitmap, format) };
+        (recipe, Piece::of(bitmap, format, recipe, band.clone()).deflated.len())
+    });
+    let [(quick, quick_size), (thorough, thorough_size)] = [trials[0], trials[1]];
     // It gains about an eighth once it has more rows to look back on.
-    if 8 * sizes[1] < 9 * sizes[0] { thorough } else { quick }
+    if 8 * thorough_size < 9 * quick_size { thorough } else { quick }
 }
 
 /// Some rows, compressed.

@@ -6,8 +6,8 @@ use super::deflate::WINDOW;
 use super::format::Format;
 use crate::scene::Bitmap;
 
-/// Zeros after the last row, so that a few words can be read from any pixel.
-pub(super) const PADDING: usize = 24;
+/// Zeros after the last row, so that a vector of bytes can be read from any pixel.
+const PADDING: usize = 32;
 
 /// What each byte is written as a difference from, numbered as PNG does.
 #[derive(Clone, Copy, Debug)]

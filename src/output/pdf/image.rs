@@ -2,12 +2,13 @@
 
 use pdf_writer::{Content, Filter, Name, Ref};
 use resvg::tiny_skia::Pixmap;
-use resvg::usvg::{self, ImageKind, ImageRendering, Transform};
+use resvg::usvg::{self, ImageKind, Transform};
 
 use super::{Resource, Writer, compress, name};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limit;
-use crate::output::png::straight_alpha;
+use crate::output::png::{straight_alpha, with_resvg};
+use crate::output::tree;
 use crate::scene::Bitmap;
 
 /// About 300 dots to the inch.
@@ -20,8 +21,7 @@ impl Writer<'_> {
         else {
             return Ok(());
         };
-        use ImageRendering::*;
-        let is_smooth = !matches!(image.rendering_mode(), OptimizeSpeed | CrispEdges | Pixelated);
+        let is_smooth = tree::is_smooth(image);
         let (key, size) = ((file.as_ptr(), is_smooth), [image.size().width(), image.size().height()]);
         let id = match self.images.get(&key) {
             Some(&id) => id,
@@ -49,10 +49,7 @@ impl Writer<'_> {
         self.limits.check(Limit::Pixels, f64::from(width) * f64::from(height))?;
         let unfit = || Diagnostic::error(format!("a PDF cannot hold an image of {width} by {height} pixels"));
         let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or_else(unfit)?;
-        if let Some(bounds) = node.abs_layer_bounding_box() {
-            // resvg moves these bounds to the origin.
-            resvg::render_node(node, view.pre_translate(bounds.x(), bounds.y()), &mut pixmap.as_mut());
-        }
+        with_resvg(node, view, &mut pixmap);
         Ok(straight_alpha(pixmap))
     }
 

@@ -30,10 +30,10 @@ impl Ids {
         xml.raw("00000000-").fixed(number as i64, 0);
     }
 
-    pub fn complete(self, markup: &mut [u8]) {
+    pub fn complete(&self, markup: &mut [u8]) {
         if !self.blanks.is_empty() {
             let checksum = format!("{:08x}", crc32fast::hash(markup));
-            self.blanks.into_iter().for_each(|at| markup[at..][..checksum.len()].copy_from_slice(checksum.as_bytes()));
+            self.blanks.iter().for_each(|&at| markup[at..][..checksum.len()].copy_from_slice(checksum.as_bytes()));
         }
     }
 }

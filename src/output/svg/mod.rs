@@ -9,8 +9,8 @@ mod tests;
 mod xml;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use super::bitmap;
 use super::placement::Placement;
 use crate::scene::{Bitmap, Content, Node, Paint, Property, Rect, Text};
 use definitions::{Definitions, Ids};
@@ -26,14 +26,16 @@ const SHRINKS_TO_FIT: [(&str, &str); 2] = [("max-width", "100%"), ("height", "au
 ///
 /// Nodes whose place or size is not finite are left out.
 pub(crate) fn svg(root: &Node) -> String {
-    let Content::Viewport { area, children } = &root.content else {
-        unreachable!("the root of a scene is a viewport");
-    };
-    let mut writer = Writer::default();
-    writer.root(*area, children, &root.style);
-    let mut markup = writer.xml.bytes;
-    writer.ids.complete(&mut markup);
-    String::from_utf8(markup).expect("only whole strings and ASCII were written")
+    Writer::default().document(root)
+}
+
+/// Before the number of a bitmap that [`without_bitmaps`] has left out.
+pub(super) const BITMAP_LINK: &str = "bitmap:";
+
+/// The document with links in place of its bitmaps, but for those that are turned, filtered or blended.
+pub(super) fn without_bitmaps(root: &Node) -> (String, Vec<Arc<Bitmap>>) {
+    let mut writer = Writer { left_out: Some(Vec::new()), ..Writer::default() };
+    (writer.document(root), writer.left_out.unwrap_or_default())
 }
 
 #[derive(Default)]
@@ -44,6 +46,8 @@ struct Writer {
     ids: Ids,
     follows_scheme: bool,
     inherited: Inherited,
+    /// `None` if all bitmaps are embedded.
+    left_out: Option<Vec<Arc<Bitmap>>>,
 }
 
 /// What the current node has of its own or by inheritance.
@@ -53,6 +57,7 @@ struct Inherited {
     is_filled: bool,
     is_stroked: bool,
     is_faint: bool,
+    has_effects: bool,
 }
 
 impl Inherited {
@@ -71,17 +76,29 @@ impl Inherited {
             Property::Stroke(paint) => Self { is_stroked: paint != Paint::None, ..self },
             Property::MarkerMid(_) | Property::Abutting => Self { is_exact: true, ..self },
             Property::StrokeOpacity(opacity) => Self { is_faint: opacity <= 0.15, ..self },
+            Property::Rotate(_) | Property::Filter(_) | Property::MixBlendMode(_) => Self { has_effects: true, ..self },
             _ => self,
         }
     }
 }
 
 impl Writer {
+    fn document(&mut self, root: &Node) -> String {
+        let Content::Viewport { area, children } = &root.content else {
+            unreachable!("the root of a scene is a viewport");
+        };
+        self.root(*area, children, &root.style);
+        let mut markup = std::mem::take(&mut self.xml.bytes);
+        self.ids.complete(&mut markup);
+        String::from_utf8(markup).expect("only whole strings and ASCII were written")
+    }
+
     fn root(&mut self, area: Rect, children: &[Node], style: &[Property]) {
         self.xml.raw("<svg xmlns=\"http://www.w3.org/2000/svg\"");
         self.size(area);
         self.open_with(style, &SHRINKS_TO_FIT);
-        self.inherited.is_filled = true;
+        let has_effects = style.iter().fold(self.inherited, Inherited::with).has_effects;
+        self.inherited = Inherited { is_filled: true, has_effects, ..self.inherited };
         if let Some(placement) = Placement::of(style) {
             self.linked(style, |writer| writer.placed(&placement, |writer| writer.children(children)));
         }
@@ -124,10 +141,7 @@ impl Writer {
             Content::Circle { center: [x, y], radius } => self.shape("circle", style, placement, |xml| {
                 xml.numeric("cx", *x, 2).numeric("cy", *y, 2).numeric("r", *radius, 3);
             }),
-            Content::Image { area, bitmap } => self.shape("image", style, placement, |xml| {
-                write_area(xml, *area);
-                write_bitmap(xml, bitmap);
-            }),
+            Content::Image { area, bitmap } => self.bitmap(*area, bitmap, style, placement),
             Content::File { area, file } => self.file(*area, file),
             Content::Remote(remote) => self.shape("image", style, placement, |xml| picture::write_remote(xml, remote)),
             Content::Text(text) => self.text(text, style, placement),
@@ -293,10 +307,4 @@ fn write_rect(xml: &mut Xml, area: Rect, radii: [f64; 2]) {
 fn write_area(xml: &mut Xml, area: Rect) {
     xml.numeric("x", area.x, 4).numeric("y", area.y, 4);
     xml.numeric("width", area.width, 4).numeric("height", area.height, 4);
-}
-
-fn write_bitmap(xml: &mut Xml, bitmap: &Bitmap) {
-    xml.attribute("preserveAspectRatio", "none").raw(XLINK).key("xlink:href").raw("data:image/png;base64,");
-    base64_simd::STANDARD.encode_append(bitmap::encode(bitmap, None), &mut xml.bytes);
-    xml.raw("\"");
 }

@@ -2,7 +2,10 @@
 //!
 //! Each step is taken from where the rounded steps before it have led, so errors do not add up.
 
+use std::hint::select_unpredictable;
+
 use super::xml::{LARGEST, Xml};
+use crate::geometry::greater;
 use crate::parallel;
 use crate::scene::{Path, Point, Verb};
 
@@ -149,17 +152,19 @@ fn write_piece(xml: &mut Xml, verbs: &[Verb], points: &[Point], slack: Slack) {
 /// How far a run strays at most if it goes on past `via`, unless it turns back.
 #[inline]
 fn stray(from: Place, via: Place, to: Place, so_far: f32) -> Option<f32> {
-    let [[x, y], [dx, dy]] = [(from, via), (via, to)].map(|(a, b)| [(b[0] - a[0]) as f64, (b[1] - a[1]) as f64]);
-    let strayed = so_far + (x * dy - y * dx).abs() as f32 / (x + dx).abs().max((y + dy).abs()).max(1.0) as f32;
+    let step = |a: Place, b: Place| ((b[0] - a[0]) as f64, (b[1] - a[1]) as f64);
+    let ((x, y), (dx, dy)) = (step(from, via), step(via, to));
+    let strayed =
+        so_far + (x * dy - y * dx).abs() as f32 / greater(greater((x + dx).abs(), (y + dy).abs()), 1.0) as f32;
     (x * dx + y * dy >= 0.0).then_some(strayed)
 }
 
 /// The number in whole tenths or hundredths of a pixel, if that is within the `slack`.
 #[inline]
 fn shortened(thousandths: i64, slack: i64) -> i64 {
-    let [tenths, hundredths] = [100, 10].map(|unit| (thousandths + unit / 2).rem_euclid(unit) - unit / 2);
-    let excess = if tenths.abs() <= slack { tenths } else { hundredths };
-    if excess.abs() <= slack { thousandths - excess } else { thousandths }
+    let beyond = |unit: i64| (thousandths + unit / 2).rem_euclid(unit) - unit / 2;
+    let excess = select_unpredictable(beyond(100).abs() <= slack, beyond(100), beyond(10));
+    thousandths - select_unpredictable(excess.abs() <= slack, excess, 0)
 }
 
 #[inline]
@@ -168,7 +173,7 @@ fn place([x, y]: Point) -> Option<Place> {
     const SHIFT: f64 = (3_u64 << 51) as f64;
     let thousandths = |value: f64| (value * 1000.0 + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64;
     if x.abs() <= LARGEST && y.abs() <= LARGEST {
-        Some([x, y].map(thousandths))
+        Some([thousandths(x), thousandths(y)])
     } else {
         (x.is_finite() && y.is_finite()).then(|| [x, y].map(|value| thousandths(value.clamp(-LARGEST, LARGEST))))
     }
@@ -194,7 +199,7 @@ impl Pen<'_> {
         if self.command == b'M' {
             self.relative(b'h', [0]);
         }
-        self.at = to.map(|to| to.map(|at| shortened(at, self.rounding)));
+        self.at = to.map(|[x, y]| [shortened(x, self.rounding), shortened(y, self.rounding)]);
         if let Some(to) = self.at {
             self.start = to;
             self.absolute(b'M', &[to]);
@@ -205,8 +210,9 @@ impl Pen<'_> {
     fn line_to(&mut self, to: Option<Place>) {
         let (Some(from), Some(to)) = (self.at, to) else { return self.move_to(to) };
         // Steep zigzags are thinner than the slack.
-        let slack = |step: i64| self.rounding.min(if step.abs() < 200 { 5 } else { i64::MAX });
-        let step = [0, 1].map(|dim| to[dim] - from[dim]).map(|step| shortened(step, slack(step)));
+        let slack = |step: i64| select_unpredictable(step.abs() < 200, self.rounding.min(5), self.rounding);
+        let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
+        let step = [shortened(dx, slack(dx)), shortened(dy, slack(dy))];
         self.at = Some([from[0] + step[0], from[1] + step[1]]);
         match step {
             [0, 0] => {}
@@ -272,14 +278,32 @@ impl Pen<'_> {
         let has_point = thousandths % 1000 != 0;
         let is_joined = std::mem::replace(&mut self.has_point, has_point) & has_point & (thousandths.abs() < 1000);
         let Some(short) = SHORT_NUMBERS.get(thousandths.unsigned_abs() as usize) else {
-            self.xml.raw(if follows_number && thousandths > 0 { " " } else { "" }).fixed(thousandths, 3);
-            return;
+            return self.long_number(thousandths, follows_number);
         };
         // A copy of fixed size, cut back afterwards, has no branch to mispredict.
         let lead = usize::from((follows_number & !is_joined) | (thousandths < 0));
         let word = u64::from_le_bytes(*short) | u64::from(if thousandths < 0 { b'-' } else { b' ' });
         let end = self.xml.bytes.len() + lead + usize::from(short[7]);
         self.xml.bytes.extend_from_slice(&(word >> (8 - 8 * lead)).to_le_bytes());
+        self.xml.bytes.truncate(end);
+    }
+
+    /// A number of ten pixels or more. Each subpath starts with two.
+    fn long_number(&mut self, thousandths: i64, follows_number: bool) {
+        if follows_number && thousandths > 0 {
+            self.xml.bytes.push(b' ');
+        }
+        if !(0..10_000_000).contains(&thousandths) {
+            self.xml.fixed(thousandths, 3);
+            return;
+        }
+        let (whole, part) = (thousandths as u64 / 1000, thousandths as usize % 1000);
+        let digits = (whole / 1000) | (whole / 100 % 10) << 8 | (whole / 10 % 10) << 16 | (whole % 10) << 24;
+        let zeros = digits.trailing_zeros() as usize / 8;
+        let decimals = SHORT_NUMBERS[part];
+        let word = (digits + 0x3030_3030) | u64::from_le_bytes(decimals) >> 8 << 32;
+        let end = self.xml.bytes.len() + 4 - zeros + if part == 0 { 0 } else { usize::from(decimals[7]) };
+        self.xml.bytes.extend_from_slice(&(word >> (8 * zeros)).to_le_bytes());
         self.xml.bytes.truncate(end);
     }
 }

@@ -1,12 +1,32 @@
-//! Pictures from outside: an embedded file is defined once and used wherever it shows.
+//! Bitmaps and pictures. An embedded file is defined once and used wherever it shows.
 
 use std::sync::Arc;
 
 use super::xml::Xml;
-use super::{Writer, XLINK, write_area};
-use crate::scene::{Dim, Fit, ImageFile, Rect, Remote};
+use super::{BITMAP_LINK, Writer, XLINK, write_area};
+use crate::output::bitmap;
+use crate::output::placement::Placement;
+use crate::scene::{Bitmap, Dim, Fit, ImageFile, Property, Rect, Remote};
 
 impl Writer {
+    pub(super) fn bitmap(&mut self, area: Rect, bitmap: &Arc<Bitmap>, style: &[Property], placement: &Placement) {
+        let number = self.left_out.as_mut().filter(|_| !self.inherited.has_effects).map(|bitmaps| {
+            bitmaps.push(Arc::clone(bitmap));
+            bitmaps.len() - 1
+        });
+        self.shape("image", style, placement, |xml| {
+            write_area(xml, area);
+            xml.attribute("preserveAspectRatio", "none").raw(XLINK).key("xlink:href");
+            if let Some(number) = number {
+                xml.raw(BITMAP_LINK).fixed(number as i64, 0);
+            } else {
+                xml.raw("data:image/png;base64,");
+                base64_simd::STANDARD.encode_append(bitmap::encode(bitmap, None), &mut xml.bytes);
+            }
+            xml.raw("\"");
+        });
+    }
+
     pub(super) fn file(&mut self, area: Rect, file: &Arc<ImageFile>) {
         let number = self.definition("image", Arc::as_ptr(file).cast(), |xml| {
             xml.numeric("width", file.size[0], 0).numeric("height", file.size[1], 0);

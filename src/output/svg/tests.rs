@@ -20,7 +20,7 @@ fn line(points: &[Point], mut style: Vec<Property>) -> Node {
     let mut path = Path::default();
     path.polyline(points.iter().copied());
     style.push(Stroke(Paint::Current));
-    Node { content: Content::Path(path), style }
+    Node { content: Content::Path(path.into()), style }
 }
 
 /// A red square, four stroke widths wide, drawn in very small units.
@@ -126,7 +126,7 @@ fn markers_scale_with_the_stroke() {
 fn a_lone_point_shows_its_round_cap() {
     let mut closed = Path::default();
     closed.polygon([[5.0, 5.0]]);
-    let closed = Node { content: Content::Path(closed), style: vec![Stroke(Paint::Current)] };
+    let closed = Node { content: Content::Path(closed.into()), style: vec![Stroke(Paint::Current)] };
     for point in [line(&[[5.0, 5.0]], vec![]), line(&[[5.0, 5.0], [5.001, 5.0]], vec![]), closed] {
         let capped = group(vec![point], vec![StrokeWidth(6.0), StrokeLinecap("round")]);
         assert_eq!(render(&figure(10.0, 10.0, vec![capped]), 1.0).ink(), [2, 2, 8, 8]);

@@ -3,7 +3,7 @@
 use super::Request;
 use crate::color::{Color, Gradient, Scheme, Space};
 use crate::diagnostic::{Diagnostic, Result, count};
-use crate::scale::{Classes, ColorScale, Colors, Continuous, Domain, Scale};
+use crate::scale::{Classes, ColorScale, Colors, Continuous, Domain, Scale, Transform};
 use crate::scene::Paint;
 use crate::spec::{self, ScaleType, Setting};
 use crate::table::Value;
@@ -71,14 +71,8 @@ impl Request<'_> {
     fn smooth(&self, domain: Continuous) -> Result<(Continuous, Gradient)> {
         let domain = self.oriented(domain);
         if let Some(paints) = self.own_colors()? {
-            let stops = domain.stops().len();
-            if stops > 2 && stops != paints.len() && !self.kind.is_diverging() && !domain.is_equalized {
-                let message = format!(
-                    "the domain has {}, but the range has {}",
-                    count(stops, "stop"),
-                    count(paints.len(), "colour")
-                );
-                return Err(self.options.range.blame(Diagnostic::error(message)));
+            if !self.kind.is_diverging() {
+                self.check_stops(&domain, paints.len(), "colour")?;
             }
             let colors: Vec<Color> = paints.iter().map(|paint| paint.color(self.ink)).collect();
             return Ok((domain, Gradient::through(&colors, self.options.interpolate.unwrap_or(Space::Rgb))));
@@ -89,11 +83,8 @@ impl Request<'_> {
             _ => "turbo",
         };
         let part = self.numeric_range()?.unwrap_or_else(|| vec![0.0, 1.0]);
-        let along = Continuous::new(
-            crate::scale::Transform::Linear,
-            (0..part.len()).map(|stop| stop as f64 / (part.len() - 1) as f64).collect(),
-        )
-        .onto(&part);
+        let domain = self.divided(domain, &part)?;
+        let along = Continuous::new(Transform::Linear, vec![0.0, 1.0]).divided(part.len()).onto(&part);
         let outputs: Vec<f64> = domain.outputs().iter().map(|&output| along.map(output)).collect();
         Ok((domain.onto(&outputs), self.gradient_of(self.scheme(default)?)?))
     }
@@ -106,11 +97,8 @@ impl Request<'_> {
         };
         let distinct = paints.iter().collect::<std::collections::HashSet<_>>().len();
         let is_own = self.options.range.is_given();
-        if self.kind.is_stepped() && paints.len() < classes {
-            let message =
-                format!("the thresholds make {classes} classes, but the range has {}", count(paints.len(), "colour"));
-            return Err(self.options.range.blame(Diagnostic::error(message)));
-        } else if self.kind == ScaleType::Categorical
+        self.check_classes(classes, paints.len(), "colour")?;
+        if self.kind == ScaleType::Categorical
             && if is_own { paints.len() < classes } else { distinct < classes.min(64) }
         {
             let hint = match self.channels.iter().any(|channel| channel.values.numbers().is_some()) {
@@ -144,10 +132,12 @@ impl Request<'_> {
         })?;
         Ok(match (flags, self.numeric_range()?) {
             (_, Some(part)) => {
-                let (gradient, last) = (self.gradient_of(scheme)?, part[part.len() - 1]);
-                (0..classes)
-                    .map(|class| gradient.at(part[0] + (last - part[0]) * class as f64 / (classes.max(2) - 1) as f64))
-                    .collect()
+                let (gradient, pieces, gaps) = (self.gradient_of(scheme)?, part.len() - 1, classes.max(2) - 1);
+                let place = |class: usize| {
+                    let piece = (class * pieces / gaps).min(pieces - 1);
+                    part[piece] + (part[piece + 1] - part[piece]) * (class * pieces - piece * gaps) as f64 / gaps as f64
+                };
+                (0..classes).map(|class| gradient.at(place(class))).collect()
             }
             (Some(flags), _) => flags.into_iter().map(|flag| scheme.booleans()[usize::from(flag)]).collect(),
             _ => scheme.colors(classes),

@@ -2,13 +2,12 @@
 
 use super::Request;
 use crate::diagnostic::{Diagnostic, Result, count};
-pub(super) use crate::grid::quantile;
 use crate::limits::Limit;
 use crate::mark::Channel;
 use crate::scale::{Continuous, Domain, Ordinal, Steps, Ticks, Transform};
 use crate::spec::{ScaleName, ScaleType, Switch};
 use crate::table::{Column, Value, is_timestamp};
-use crate::{format, grid, ticks};
+use crate::{format, grid, quantile, ticks};
 
 const CLASSES: usize = 5;
 
@@ -226,6 +225,7 @@ impl Request<'_> {
         let setting = self.options.nice.or(&self.plot.nice);
         let last = stops.len() - 1;
         let (start, stop) = (stops[0], stops[last]);
+        let is_plain = !self.is_time() && !start.is_nan() && !is_timestamp(start.max(stop));
         let for_count = |count: f64| match transform {
             Transform::Log { base, .. } => ticks::nice_log(start, stop, base),
             _ if self.is_time() => ticks::nice_time(start, stop, count),
@@ -235,6 +235,9 @@ impl Request<'_> {
             None | Some(Switch::Off) => return Ok(()),
             Some(Switch::On) => for_count(10.0),
             Some(Switch::With(Ticks::Count(count))) => for_count(*count),
+            Some(Switch::With(Ticks::Every(interval))) if interval.is_time() && is_plain => {
+                return Err(setting.blame(Diagnostic::error("`nice` with a period of time needs a scale of dates")));
+            }
             Some(Switch::With(Ticks::Every(interval))) if start <= stop => [interval.floor(start), interval.ceil(stop)],
             Some(Switch::With(Ticks::Every(interval))) => [interval.ceil(start), interval.floor(stop)],
             Some(Switch::With(Ticks::At(_))) => {
@@ -323,5 +326,5 @@ fn even_steps([start, stop]: [f64; 2], classes: usize, round: bool, is_time: boo
 
 fn quantiles(values: &mut [f64], classes: usize) -> Vec<f64> {
     values.sort_unstable_by(f64::total_cmp);
-    (1..classes).filter_map(|class| quantile(values, class as f64 / classes as f64)).collect()
+    (1..classes).filter_map(|class| quantile::of_sorted(values, class as f64 / classes as f64)).collect()
 }

@@ -3,6 +3,7 @@
 mod color;
 mod domain;
 mod position;
+mod range;
 mod size;
 
 pub(super) use position::Extent;

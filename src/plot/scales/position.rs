@@ -40,14 +40,14 @@ impl Request<'_> {
                 self.wrong_kind("`linear`, `log`, `pow`, `sqrt`, `symlog`, `utc`, `identity`, `band` or `point`")
             );
         }
-        let mut range = self.numeric_range()?;
+        let range = self.numeric_range()?;
         let domain = match self.domain(warnings)? {
             Domain::Continuous(domain) => {
                 // A range of several stops goes into the domain, as shares of the whole.
-                let shares = range
-                    .as_ref()
-                    .map(|range| range.iter().map(|pixel| (pixel - range[0]) / (range[range.len() - 1] - range[0])));
-                Domain::Continuous(self.oriented(domain.onto(&shares.map_or(vec![0.0, 1.0], Iterator::collect))))
+                let pixels = range.as_deref().unwrap_or(&[0.0, 1.0]);
+                let share = |pixel: &f64| (pixel - pixels[0]) / (pixels[pixels.len() - 1] - pixels[0]);
+                let shares: Vec<f64> = pixels.iter().map(share).collect();
+                Domain::Continuous(self.oriented(self.divided(domain, pixels)?.onto(&shares)))
             }
             ordinal => ordinal,
         };
@@ -61,7 +61,7 @@ impl Request<'_> {
             insets: if range.is_some() { [0.0; 2] } else { dim.ends().map(inset) },
             dim,
             label: self.label(),
-            range: range.take().map(|range| [range[0], range[range.len() - 1]]),
+            range: range.map(|range| [range[0], range[range.len() - 1]]),
             spacing: kind.is_ordinal().then(|| self.spacing(is_facet)),
             round: options.round.or(&plot.round).value(),
             is_identity: kind == ScaleType::Identity,
@@ -81,25 +81,6 @@ impl Request<'_> {
             options.padding_outer.or(padding).unwrap_or(0.1)
         };
         Spacing { inner: options.padding_inner.or(padding).unwrap_or(0.1).min(1.0), outer, align }
-    }
-
-    /// Applies `reverse`.
-    pub(super) fn oriented(&self, domain: Continuous) -> Continuous {
-        let outputs = domain.outputs();
-        let mirrored = |output: &f64| {
-            if self.kind.is_diverging() { 1.0 - output } else { outputs[0] + outputs[outputs.len() - 1] - output }
-        };
-        let reversed: Vec<f64> = outputs.iter().map(mirrored).collect();
-        if self.options.reverse.is_on() { domain.onto(&reversed) } else { domain }
-    }
-
-    /// The `range` option, as two or more numbers.
-    pub(super) fn numeric_range(&self) -> Result<Option<Vec<f64>>> {
-        let Some(range) = self.options.range.get() else { return Ok(None) };
-        let numbers: Option<Vec<f64>> =
-            range.iter().map(|value| value.number().filter(|number| number.abs() <= 1e7)).collect();
-        let wrong = || self.options.range.blame(Diagnostic::error("this range needs two or more numbers"));
-        numbers.filter(|numbers| numbers.len() >= 2).map(Some).ok_or_else(wrong)
     }
 }
 

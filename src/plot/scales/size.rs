@@ -1,12 +1,11 @@
 //! The opacity, radius, length and symbol scales.
 
 use super::Request;
-use super::domain::quantile;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::format;
 use crate::scale::{Classes, Continuous, Domain, NumberScale, Scale, SymbolScale};
 use crate::shape::Symbol;
 use crate::table::Value;
+use crate::{format, quantile};
 
 /// By default a value at the lower quartile gets this radius, unless the largest would then pass the next.
 const TYPICAL_RADIUS: f64 = 3.0;
@@ -44,15 +43,14 @@ impl Request<'_> {
 
     /// The median over the channels of a quantile of the sizes of their values.
     fn typical_value(&self, share: f64, size: fn(f64) -> Option<f64>) -> Option<f64> {
-        let sorted = |mut values: Vec<f64>| {
-            values.sort_unstable_by(f64::total_cmp);
-            values
+        let of_channel = |values: &[f64]| {
+            let mut sizes: Vec<f64> =
+                values.iter().copied().filter(|value| value.is_finite()).filter_map(size).collect();
+            quantile::of_unsorted(&mut sizes, share)
         };
-        let sizes = |values: &[f64]| {
-            sorted(values.iter().copied().filter(|value| value.is_finite()).filter_map(size).collect())
-        };
-        let quantiles = self.channels.iter().filter_map(|channel| quantile(&sizes(channel.values.numbers()?), share));
-        quantile(&sorted(quantiles.collect()), 0.5)
+        let mut each: Vec<f64> =
+            self.channels.iter().filter_map(|channel| of_channel(channel.values.numbers()?)).collect();
+        quantile::of_unsorted(&mut each, 0.5)
     }
 
     fn numeric(
@@ -70,13 +68,17 @@ impl Request<'_> {
         let unknown = unknown.get().map(|value| value.number().ok_or_else(wrong)).transpose()?;
         let (domain, outputs) = match self.domain(warnings)? {
             Domain::Continuous(domain) => {
-                let range = range.unwrap_or_else(|| default(Some(&domain)).into());
-                (Domain::Continuous(self.oriented(domain.onto(&range))), Vec::new())
+                let mut range = range.unwrap_or_else(|| default(Some(&domain)).into());
+                if self.options.reverse.is_on() {
+                    range.reverse();
+                }
+                (Domain::Continuous(self.divided(domain, &range)?.onto(&range)), Vec::new())
             }
             domain => {
                 let classes = domain.classes().unwrap_or(0);
                 let even = || (1..=classes).map(|class| default(None)[1] * class as f64 / classes as f64).collect();
                 let mut outputs = range.unwrap_or_else(even);
+                self.check_classes(classes, outputs.len(), "number")?;
                 if self.kind.is_stepped() && self.options.reverse.is_on() {
                     outputs.reverse();
                 }

@@ -6,6 +6,8 @@ mod dialect;
 mod driver;
 mod failure;
 mod ingest;
+mod lexer;
+mod literal;
 mod prepare;
 mod relation;
 #[cfg(test)]

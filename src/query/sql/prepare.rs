@@ -36,20 +36,19 @@ impl Executor {
         let mut spans = plan.sql_spans();
         self.connect(&plan.source, &host, cx).map_err(|error| spans.iter().copied().fold(error, Diagnostic::at))?;
         let (relation, dialect) = (self.relation(&plan.source, &host, cx)?, self.connection(&host).dialect);
-        let (mut fragments, mut warnings) = (HashMap::new(), Vec::new());
-        let mut rowwise = Vec::new();
+        let (mut fragments, mut rowwise) = (HashMap::new(), Vec::new());
         let mut leaves = plan.leaves();
         leaves.sort_by_key(|leaf| matches!(leaf, Expr::AggregateSql(_)));
         for leaf in leaves {
             let aggregates = matches!(leaf, Expr::AggregateSql(_));
             match leaf {
                 Expr::Column(name, span) => {
-                    *name = relation.find(name, &mut warnings).map_err(|error| error.at(*span))?.to_owned();
+                    *name = relation.find(name, &mut cx.warnings).map_err(|error| error.at(*span))?.to_owned();
                     rowwise.extend(relation.column(name).map(|(name, _)| dialect.identifier(name)));
                 }
                 Expr::Formula(formula, span) => {
                     formula
-                        .on_rows(&relation.header, &cx.formulas, &mut warnings)
+                        .on_rows(&relation.header, &cx.formulas, &mut cx.warnings)
                         .map_err(|error| error.map_span(|_| *span))?;
                 }
                 Expr::Sql(sql) | Expr::AggregateSql(sql) => {
@@ -72,11 +71,6 @@ impl Executor {
                 _ => {}
             }
         }
-        for warning in warnings {
-            if !cx.warnings.contains(&warning) {
-                cx.warnings.push(warning);
-            }
-        }
         if !matches!(host, Host::DuckDb) {
             spans.extend(plan.source.first_sql());
         }
@@ -92,8 +86,7 @@ impl Executor {
         let selecting =
             |columns, filters| Plan { filters, reduction: Reduction::Select(columns), ..prepared.plan.clone() };
         let nothing = || vec![Expr::Constant(Value::Null)];
-        let counts_rows = |leaf: &&mut Expr| matches!(leaf, Expr::Formula(formula, _) if formula.mentions("i"));
-        let can_filter = !(header.field("i").is_none() && rest.leaves().iter().any(counts_rows))
+        let can_filter = !rest.leaves().iter().any(|leaf| leaf.counts_rows_of(header))
             && prepared.target(cx).write(&selecting(nothing(), rest.filters.clone())).is_ok();
         let filters = if can_filter { std::mem::take(&mut rest.filters) } else { Vec::new() };
 

@@ -3,10 +3,11 @@
 //! Inside them it is a subquery or an expression, which no database lets write. Whatever two lexers could disagree on
 //! is taken out or refused. Quotes are those of standard SQL, and are respelled for a database that has others.
 
-use std::ops::Range;
 use std::path::Path;
 
 use super::dialect::Dialect;
+use super::lexer::{Open, Scanned, Token, scan};
+use super::literal::literal;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::query::{Sql, SqlPart};
 use crate::table::{Table, Value};
@@ -32,23 +33,6 @@ pub(super) struct Checked {
     tokens: Vec<Token>,
 }
 
-#[derive(Debug, PartialEq)]
-enum Token {
-    Word(String),
-    Quoted(String),
-    String(String),
-    Symbol(char),
-}
-
-/// What is open at the end of a text.
-#[derive(Clone, Copy, PartialEq)]
-enum Open {
-    Nothing,
-    Quote,
-    LineComment,
-    Comment,
-}
-
 impl Checked {
     /// An expression, or an item of `select`. The `header` has the columns that `$$name` can mean.
     pub fn new(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<Self> {
@@ -60,7 +44,7 @@ impl Checked {
     pub fn query(sql: &Sql, dialect: Dialect) -> Result<Self> {
         let checked = Self::new(sql, dialect, None)?;
         match checked.tokens.iter().find(|token| **token != Token::Symbol('(')) {
-            Some(Token::Word(word)) if !QUERY_WORDS.iter().any(|known| known.eq_ignore_ascii_case(word)) => {
+            Some(Token::Word(word)) if !is_any(word, &QUERY_WORDS) => {
                 Err(only_reads(&format!("a query cannot start with `{word}`")).at(sql.span))
             }
             _ => Ok(checked),
@@ -68,7 +52,8 @@ impl Checked {
     }
 
     fn check(text: &str) -> Result<Self> {
-        let (mut checked, open) = scan(text);
+        let Scanned { text: bare, tokens, open, .. } = scan(text);
+        let mut checked = Self { text: bare, tokens };
         while checked.tokens.last() == Some(&Token::Symbol(';')) {
             checked.tokens.pop();
             checked.text.truncate(checked.text.rfind(';').unwrap_or(0));
@@ -97,8 +82,7 @@ impl Checked {
                         .with_hint("write a quote as two quotes"));
                 }
                 (Token::Word(name) | Token::Quoted(name), Some(Token::Symbol('(')))
-                    if ACTING_FUNCTIONS.iter().any(|known| known.eq_ignore_ascii_case(name))
-                        || name.to_lowercase().contains("_external_resource") =>
+                    if is_any(name, &ACTING_FUNCTIONS) || name.to_lowercase().contains("_external_resource") =>
                 {
                     return Err(only_reads(&format!("the function `{name}` is not allowed")));
                 }
@@ -115,11 +99,9 @@ impl Checked {
             let word = word.to_uppercase();
             word == known || (word.ends_with(known) && word.starts_with(|c: char| c.is_ascii_digit()))
         };
-        let (mut text, mut done, places) = (String::new(), 0, scan_places(&self.text).2);
-        for (index, (token, place)) in self.tokens.iter().zip(places).enumerate() {
-            let next = self.tokens.get(index + 1);
-            let is_called = next == Some(&Token::Symbol('('));
-            let respelled = match token {
+        for (index, (token, place)) in self.tokens.iter().zip(scan(&self.text).places).enumerate() {
+            let is_called = self.tokens.get(index + 1) == Some(&Token::Symbol('('));
+            match token {
                 Token::Word(name) | Token::Quoted(name)
                     if is_called && ACTING_IN_SPARK.iter().any(|known| is(name, known)) =>
                 {
@@ -132,34 +114,37 @@ impl Checked {
                     return Err(Diagnostic::error("SQL cannot have an r'…' string")
                         .with_hint("leave out the `r`: a backslash in quotes is a backslash"));
                 }
-                Token::String(inside) => Dialect::Spark.string(inside),
-                Token::Quoted(name) => Dialect::Spark.identifier(name),
-                _ => continue,
-            };
-            text.extend([&self.text[done..place.start], &respelled]);
-            done = place.end;
+                _ => {}
+            }
         }
-        Ok(Self { text: text + &self.text[done..], ..self })
+        let text = self.rewritten(|index| match &self.tokens[index] {
+            Token::String(inside) => Some(Dialect::Spark.string(inside)),
+            Token::Quoted(name) => Some(Dialect::Spark.identifier(name)),
+            _ => None,
+        });
+        Ok(Self { text, ..self })
     }
 
     /// With the paths of its files made absolute. By itself DuckDB looks in the current folder first.
     pub fn anchored_in(self, folder: &Path) -> Self {
-        let (mut text, mut rest) = (String::new(), self.text.as_str());
-        for (index, token) in self.tokens.iter().enumerate() {
-            let (Token::String(inside) | Token::Quoted(inside)) = token else { continue };
-            let start = rest.find(['\'', '"']).unwrap_or(rest.len());
-            let end =
-                start + rest[start..].chars().next().and_then(|quote| end_of_quote(&rest[start..], quote)).unwrap_or(0);
-            text.push_str(&rest[..start]);
-            match std::path::absolute(folder.join(inside)) {
-                Ok(path) if names_a_file(inside, &self.tokens[..index]) => {
-                    text.push_str(&Dialect::DuckDb.string(&path.to_string_lossy()));
-                }
-                _ => text.push_str(&rest[start..end]),
+        let text = self.rewritten(|index| {
+            let (Token::String(inside) | Token::Quoted(inside)) = &self.tokens[index] else { return None };
+            let path = names_a_file(inside, &self.tokens[..index]).then(|| folder.join(inside))?;
+            Some(Dialect::DuckDb.string(&std::path::absolute(path).ok()?.to_string_lossy()))
+        });
+        Self { text, ..self }
+    }
+
+    /// The text, with whatever `replacement` gives for the index of a token in that token's place.
+    fn rewritten(&self, replacement: impl Fn(usize) -> Option<String>) -> String {
+        let (mut text, mut done) = (String::new(), 0);
+        for (index, place) in (0..self.tokens.len()).zip(scan(&self.text).places) {
+            if let Some(written) = replacement(index) {
+                text.extend([&self.text[done..place.start], &written]);
+                done = place.end;
             }
-            rest = &rest[end..];
         }
-        Self { text: text + rest, ..self }
+        text + &self.text[done..]
     }
 
     /// The words and quoted names that may be those of columns, as they are written.
@@ -173,7 +158,6 @@ impl Checked {
             Token::Quoted(name) => name,
             _ => return None,
         };
-        let is_any = |word: &str, known: &[&str]| known.iter().any(|known| known.eq_ignore_ascii_case(word));
         match (&self.tokens[..index], self.tokens.get(index + 1)) {
             (_, Some(Token::Symbol('(' | '.'))) => None,
             ([.., Token::Word(word)], _) if is_any(word, &["as", "join"]) => None,
@@ -188,13 +172,10 @@ impl Checked {
 
     /// With DuckDB's `stored` name wherever `name` may be a column.
     pub fn with_column_as(self, name: &str, stored: &str) -> Self {
-        let (mut text, mut done) = (String::new(), 0);
-        let places = scan_places(&self.text).2;
-        for (_, place) in places.into_iter().enumerate().filter(|(index, _)| self.column_name(*index) == Some(name)) {
-            text.extend([&self.text[done..place.start], " ", &Dialect::DuckDb.identifier(stored), " "]);
-            done = place.end;
-        }
-        scan((text + &self.text[done..]).trim()).0
+        let quoted = || format!(" {} ", Dialect::DuckDb.identifier(stored));
+        let rewritten = self.rewritten(|index| (self.column_name(index) == Some(name)).then(quoted));
+        let Scanned { text, tokens, .. } = scan(rewritten.trim());
+        Self { text, tokens }
     }
 
     /// Whether a name is in it, in quotes or not, in any letter case.
@@ -228,7 +209,6 @@ impl Checked {
 /// Whether quoted text after these tokens is a path: a table with a file's extension, or a reader's first argument.
 fn names_a_file(text: &str, before: &[Token]) -> bool {
     const EXTENSIONS: [&str; 8] = ["csv", "tsv", "json", "jsonl", "ndjson", "parquet", "gz", "zst"];
-    let is_any = |word: &str, known: &[&str]| known.iter().any(|known| known.eq_ignore_ascii_case(word));
     let in_list =
         before.iter().rev().take_while(|token| matches!(token, Token::String(_) | Token::Symbol(',' | '['))).count();
     let is_path = match &before[..before.len() - in_list] {
@@ -244,6 +224,10 @@ fn names_a_file(text: &str, before: &[Token]) -> bool {
     is_path && !text.contains("://")
 }
 
+fn is_any(word: &str, known: &[&str]) -> bool {
+    known.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
 /// Whether backslashes escape in a string after this word: a lone E, or one after a number.
 fn starts_escapes(word: &str) -> bool {
     word.ends_with(['e', 'E']) && (word.len() == 1 || word.starts_with(|c: char| c.is_ascii_digit()))
@@ -256,7 +240,7 @@ fn only_reads(message: &str) -> Diagnostic {
 fn substitute(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<String> {
     let (mut text, standard) = (String::new(), Dialect::Postgres);
     for part in &sql.parts {
-        let open = if matches!(part, SqlPart::Text(_)) { Open::Nothing } else { scan(&text).1 };
+        let open = if matches!(part, SqlPart::Text(_)) { Open::Nothing } else { scan(&text).open };
         let written = match (part, open) {
             (SqlPart::Text(own), _) => own.clone(),
             (_, Open::Comment | Open::LineComment) => " ".to_owned(),
@@ -275,95 +259,4 @@ fn substitute(sql: &Sql, dialect: Dialect, header: Option<&Table>) -> Result<Str
         text.push_str(&written);
     }
     Ok(text)
-}
-
-/// A value as one would write it by hand.
-pub(super) fn literal(value: &Value, dialect: Dialect) -> String {
-    match *value {
-        Value::Null => "NULL".to_owned(),
-        Value::Bool(flag) => flag.to_string(),
-        Value::Text(ref text) => dialect.string(text),
-        Value::Number(number) if !number.is_finite() || number.abs() >= 1e15 => number_literal(number, dialect),
-        Value::Number(number) if number.is_sign_negative() => format!("({number})"),
-        Value::Number(number) => number.to_string(),
-        Value::Date(time) => match jiff::Timestamp::from_microsecond((time * 1e3).round() as i64) {
-            Ok(date) if time >= -6e13 && time % 864e5 == 0.0 => format!("DATE '{}'", date.strftime("%Y-%m-%d")),
-            Ok(date) if time >= -6e13 => format!("TIMESTAMP '{}'", date.strftime("%Y-%m-%d %H:%M:%S%.f")),
-            _ => dialect.timestamp(&number_literal(time, dialect)),
-        },
-    }
-}
-
-/// A number that keeps every bit when it meets a float. Without an exponent it would be read as a decimal.
-pub(super) fn number_literal(number: f64, dialect: Dialect) -> String {
-    match number {
-        _ if number.is_nan() => dialect.double("NULL"),
-        f64::INFINITY => dialect.double("'Infinity'"),
-        f64::NEG_INFINITY => dialect.double("'-Infinity'"),
-        _ if number < 0.0 => format!("(-{})", number_literal(-number, dialect)),
-        _ if number.fract() == 0.0 && number < 1e15 => number.abs().to_string(),
-        _ => format!("{number:e}"),
-    }
-}
-
-/// The tokens, and the text without its comments.
-fn scan(text: &str) -> (Checked, Open) {
-    let (checked, open, _) = scan_places(text);
-    (checked, open)
-}
-
-/// Also where each token is in that text.
-fn scan_places(mut rest: &str) -> (Checked, Open, Vec<Range<usize>>) {
-    let mut places = Vec::new();
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut text, mut tokens, mut open) = (String::new(), Vec::new(), Open::Nothing);
-    while let Some(first) = rest.chars().next() {
-        let mut until = |end: Option<usize>, unclosed: Open| {
-            open = if end.is_some() { Open::Nothing } else { unclosed };
-            end.unwrap_or(rest.len())
-        };
-        let (length, is_comment) = match first {
-            '-' if rest.starts_with("--") => (until(rest.find(['\n', '\r']), Open::LineComment), true),
-            '/' if rest.starts_with("/*") => (until(end_of_comment(rest), Open::Comment), true),
-            '\'' | '"' => (until(end_of_quote(rest, first), Open::Quote), false),
-            _ if is_word(first) => (rest.find(|c| !is_word(c)).unwrap_or(rest.len()), false),
-            _ => (first.len_utf8(), false),
-        };
-        let (piece, after) = rest.split_at(length);
-        let inside = |quote: &str| piece[1..].strip_suffix(quote).unwrap_or("").replace(&quote.repeat(2), quote);
-        match first {
-            _ if is_comment => {}
-            '\'' => tokens.push(Token::String(inside("'"))),
-            '"' => tokens.push(Token::Quoted(inside("\""))),
-            _ if is_word(first) => tokens.push(Token::Word(piece.to_owned())),
-            _ if first.is_ascii_punctuation() => tokens.push(Token::Symbol(first)),
-            _ => {}
-        }
-        places.resize(tokens.len(), text.len()..text.len() + length);
-        text.push_str(if is_comment { " " } else { piece });
-        rest = after;
-    }
-    (Checked { text, tokens }, open, places)
-}
-
-fn end_of_quote(text: &str, quote: char) -> Option<usize> {
-    let mut end = 0;
-    while text[end..].starts_with(quote) {
-        end += text[end + 1..].find(quote)? + 2;
-    }
-    Some(end)
-}
-
-/// Comments nest.
-fn end_of_comment(text: &str) -> Option<usize> {
-    let (mut depth, mut end) = (1, 2);
-    while depth > 0 {
-        let (change, length) = match text.as_bytes().get(end..end + 2)? {
-            b"/*" => (1, 2),
-            b"*/" => (-1, 2),
-            _ => (0, 1),
-        };
-        (depth, end) = (depth + change, end + length);
-    }
-    Some(end)
 }

@@ -6,9 +6,9 @@ use regex::Regex;
 
 use super::row::{self, Rows};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::query::operand::read_as;
 use crate::query::{Expr, Match, Predicate};
 use crate::table::{Column, Value};
-use crate::{format, source};
 
 type TextTest = Box<dyn Fn(&str) -> bool + Sync>;
 type TypeOf<'a> = dyn FnMut(&Expr) -> Result<Column> + 'a;
@@ -52,31 +52,21 @@ impl<'a> Test<'a> {
         }
     }
 
-    /// Passes `value` and all on one `side` of it. The value is read as the column's type, as SQL does with a literal.
+    /// Passes `value` and all on one `side` of it.
     fn comparison(expr: &'a Expr, model: &Column, value: &Value, side: Ordering) -> Result<Self> {
-        let number = match (model, value) {
-            (_, Value::Null) => return Ok(Self::Any(Vec::new())),
-            (Column::Date(_), Value::Text(text)) => source::parse_date(text),
-            (Column::Bool(_), Value::Text(text)) => text.parse::<bool>().ok().map(f64::from),
-            (Column::Number(_), Value::Text(text)) => text.trim().parse().ok(),
-            (Column::Text(_), _) => None,
-            _ => value.number(),
+        let between = |number: f64| match side {
+            Ordering::Less => [f64::NEG_INFINITY, number],
+            Ordering::Equal => [number, number],
+            Ordering::Greater => [number, f64::INFINITY],
         };
-        let Some(number) = number else {
-            let value = match value {
-                Value::Number(number) => format::javascript(*number),
-                _ => format::plain(value),
-            };
-            return Ok(Self::Text(expr, Box::new(move |text| [Ordering::Equal, side].contains(&text.cmp(&value)))));
-        };
-        Ok(Self::Between(
-            expr,
-            match side {
-                Ordering::Less => [f64::NEG_INFINITY, number],
-                Ordering::Equal => [number, number],
-                Ordering::Greater => [number, f64::INFINITY],
-            },
-        ))
+        match (read_as(model, value), value.clone()) {
+            // Text that is not of the column's type is refused once the column shows a value.
+            (Some(Value::Text(bound)), _) | (None, Value::Text(bound)) => {
+                Ok(Self::Text(expr, Box::new(move |text| [Ordering::Equal, side].contains(&text.cmp(&bound)))))
+            }
+            (Some(bound), _) => Ok(bound.number().map_or(Self::Any(Vec::new()), |it| Self::Between(expr, between(it)))),
+            (None, _) => Err(mismatch(expr, model, "a plain number", "write a date in full, as in `2013-01-01`")),
+        }
     }
 
     /// Whether each row passes.
@@ -104,19 +94,17 @@ impl<'a> Test<'a> {
                 }
                 // A column that is empty throughout might as well be text.
                 blank if blank.is_blank() => Ok(vec![false; blank.len()]),
-                column => {
-                    let message =
-                        format!("{} {}, but a filter compares it with text", row::subject(expr), column.noun());
-                    Err(row::blame(
-                        expr,
-                        Diagnostic::error(message).with_hint("check the value that it is filtered by"),
-                    ))
-                }
+                column => Err(mismatch(expr, &column, "text", "check the value that it is filtered by")),
             },
             Self::Any(tests) => combine(tests, false),
             Self::All(tests) => combine(tests, true),
         }
     }
+}
+
+fn mismatch(expr: &Expr, column: &Column, operand: &str, hint: &str) -> Diagnostic {
+    let message = format!("{} {}, but a filter compares it with {operand}", row::subject(expr), column.noun());
+    row::blame(expr, Diagnostic::error(message).with_hint(hint))
 }
 
 fn matcher(how: Match, pattern: &str) -> Result<TextTest> {

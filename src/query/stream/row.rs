@@ -26,7 +26,7 @@ impl Rows<'_> {
             Expr::Constant(value) => Ok(repeat(value, table.rows)),
             Expr::Formula(formula, span) => {
                 let mut table = table.clone();
-                if self.first_row > 0 && formula.mentions("i") && table.field("i").is_none() {
+                if self.first_row > 0 && expr.counts_rows_of(&table) {
                     let numbers: Vec<f64> = (self.first_row..).take(table.rows).map(|row| row as f64).collect();
                     table.fields.push(Field::new("i", numbers.into()));
                 }

@@ -59,17 +59,11 @@ impl<'a> Job<'a> {
         columns.sort_unstable();
         columns.dedup();
         rows.prepare(&columns, access)?;
-        let (rows, mut found) = (&*rows, Vec::new());
-        let mut type_of = |expr: &Expr| row::type_of(expr, rows.model(), &formulas, &mut found);
+        let rows = &*rows;
+        let mut type_of = |expr: &Expr| row::type_of(expr, rows.model(), &formulas, warnings);
         let types = exprs.iter().map(|expr| type_of(expr)).collect::<Result<_>>()?;
         let test = (!filters.is_empty()).then(|| Test::all(filters, &mut type_of)).transpose()?;
-        for warning in found {
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
-        }
-        let counts_rows = |expr: &Expr| matches!(expr, Expr::Formula(formula, _) if formula.mentions("i"));
-        let is_serial = rows.model().field("i").is_none() && all.iter().any(|expr| expr.has(&counts_rows));
+        let is_serial = all.iter().any(|expr| expr.counts_rows_of(rows.model()));
         Ok(Scan { rows, access, formulas, columns, test, exprs, is_serial, types })
     }
 }

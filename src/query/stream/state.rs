@@ -6,6 +6,7 @@ use foldhash::fast::RandomState;
 
 use super::row;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::quantile;
 use crate::query::{Aggregate, AggregateOp as Op, Regression};
 use crate::table::{Column, Identity, Value};
 
@@ -18,8 +19,10 @@ pub(super) enum State {
         count: f64,
         total: f64,
     },
-    /// A product, or the least or greatest number. NaN before the first.
-    Running(f64),
+    /// Nothing before the first factor. It may become NaN, as infinity times 0 is.
+    Product(Option<f64>),
+    /// The least or greatest number. NaN before the first.
+    Extreme(f64),
     /// The best key so far, and the value that goes with it.
     Chosen(Option<[Value; 2]>),
     Moments(Moments),
@@ -122,7 +125,8 @@ impl Reducer {
             Op::Count => State::Count(0.0),
             Op::Sum | Op::Mean => State::Sum { count: 0.0, total: 0.0 },
             Op::Min | Op::Max if self.is_of_text => State::Chosen(None),
-            Op::Min | Op::Max | Op::Product => State::Running(f64::NAN),
+            Op::Min | Op::Max => State::Extreme(f64::NAN),
+            Op::Product => State::Product(None),
             Op::First | Op::Last | Op::Argmin | Op::Argmax => State::Chosen(None),
             Op::Quantile(_) => State::Values(Vec::new()),
             Op::Variance { .. } | Op::Deviation { .. } | Op::Regression(_) => State::Moments(Moments::default()),
@@ -140,7 +144,8 @@ impl Reducer {
             State::Tally(tally) => return count(tally, columns[0].get(row).identity(), 1),
             _ if ys[row].is_nan() || xs[row].is_nan() => {}
             State::Sum { count, total } => (*count, *total) = (*count + 1.0, *total + ys[row]),
-            State::Running(value) => *value = self.combine(*value, ys[row]),
+            State::Product(product) => *product = Some(product.unwrap_or(1.0) * ys[row]),
+            State::Extreme(value) => *value = self.extreme(*value, ys[row]),
             State::Moments(moments) => {
                 moments.merge(Moments { count: 1.0, means: [xs[row], ys[row]], ..Moments::default() })
             }
@@ -159,7 +164,8 @@ impl Reducer {
             (State::Sum { count, total }, State::Sum { count: more, total: rest }) => {
                 (*count, *total) = (*count + more, *total + rest);
             }
-            (State::Running(value), &State::Running(other)) if !other.is_nan() => *value = self.combine(*value, other),
+            (State::Product(product), State::Product(Some(other))) => *product = Some(product.unwrap_or(1.0) * other),
+            (State::Extreme(value), &State::Extreme(other)) => *value = self.extreme(*value, other),
             (State::Chosen(chosen), State::Chosen(Some(other))) => self.choose(chosen, other.clone()),
             (State::Moments(moments), State::Moments(other)) => moments.merge(*other),
             (State::Values(values), State::Values(more)) => {
@@ -175,13 +181,8 @@ impl Reducer {
     }
 
     #[inline]
-    fn combine(&self, so_far: f64, value: f64) -> f64 {
-        match self.op {
-            Op::Min => so_far.min(value),
-            Op::Max => so_far.max(value),
-            _ if so_far.is_nan() => value,
-            _ => so_far * value,
-        }
+    fn extreme(&self, so_far: f64, value: f64) -> f64 {
+        if self.op == Op::Min { so_far.min(value) } else { so_far.max(value) }
     }
 
     fn choose(&self, chosen: &mut Option<[Value; 2]>, later: [Value; 2]) {
@@ -203,7 +204,8 @@ impl Reducer {
             State::Count(count) => count,
             State::Sum { count: 0.0, .. } => f64::NAN,
             State::Sum { count, total } => total / if self.op == Op::Mean { count } else { 1.0 },
-            State::Running(value) => value + 0.0,
+            State::Product(product) => product.unwrap_or(f64::NAN) + 0.0,
+            State::Extreme(value) => value + 0.0,
             State::Chosen(chosen) => return chosen.map_or(Value::Null, |[_, value]| value),
             State::Moments(moments) => self.of_moments(moments),
             State::Values(mut values) => {
@@ -230,12 +232,9 @@ impl Reducer {
     }
 
     /// The quantile of `count` values, given a way to each by its rank.
-    pub fn quantile(&self, count: usize, mut ranked: impl FnMut(usize) -> f64) -> f64 {
-        let (Op::Quantile(share), Some(last)) = (self.op, count.checked_sub(1)) else { return f64::NAN };
-        let place = share * last as f64;
-        let below = ranked(place as usize);
-        let above = if place.fract() == 0.0 { below } else { ranked(place as usize + 1) };
-        if above == below { below } else { below + (above - below) * place.fract() }
+    pub fn quantile(&self, count: usize, ranked: impl FnMut(usize) -> f64) -> f64 {
+        let Op::Quantile(share) = self.op else { return f64::NAN };
+        quantile::by_rank(count, share, ranked).unwrap_or(f64::NAN)
     }
 
     fn of_tally(&self, tally: HashMap<Identity, usize, RandomState>) -> Value {

@@ -1,12 +1,11 @@
 //! The places where a label could go, each judged on its own.
 
-use rayon::prelude::*;
-
 use super::ink::Ink;
 use super::plane::{GAP_MARGIN, Plate, is_finite, length, minus};
 use super::region::Region;
 use super::track::Track;
 use super::{LabelRequest, LabelRoom};
+use crate::parallel;
 
 /// The shortest ring and the shortest open line that survive a gap, in lengths of the gap.
 const SHORTEST_RING: f64 = 3.0;
@@ -61,7 +60,8 @@ pub(super) fn survey(levels: &[LabelRequest], room: &LabelRoom) -> Vec<Vec<Site>
         let gap = width + 2.0 * GAP_MARGIN[0] * height;
         Surveyor { ink: &ink, region: &region, level, size, step, gap }.sites(&levels[level], frame, quota)
     };
-    sizes.into_par_iter().enumerate().map(sites).collect()
+    let points: usize = levels.iter().flat_map(|level| level.lines).map(Vec::len).sum();
+    parallel::map(sizes.into_iter().enumerate(), 500 * points, sites)
 }
 
 /// Judges the places for one level's label.

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use super::Access;
-use super::stream::{Stream, unreadable};
+use super::stream::unreadable;
 use super::{Format, ReadOptions, columnar, delimited};
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::limits::Limit;
@@ -231,7 +231,7 @@ fn open_file(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Box<dyn File>> {
     if let Some((file, format)) = open_in_batches(path, options, access, room, warnings)? {
-        options.warn_of_idle_keys(format, &format!("`{}` files", format.name()), warnings);
+        options.warn_of_idle_keys(format, &format.files(), warnings);
         return Ok(file);
     }
     let table = access.read(path, options, warnings)?;
@@ -248,11 +248,7 @@ fn open_in_batches(
     room: &mut Room,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Option<(Box<dyn File>, Format)>> {
-    if options.format.is_none() {
-        Format::check_extension(path)?;
-    }
-    let mut stream = Stream::open(path, access.loader)?;
-    let format = options.format.map_or_else(|| Format::detect(path, &stream.head), Ok)?;
+    let (mut stream, format) = super::open(path, options, access.loader)?;
     let file: Option<Box<dyn File>> = match format {
         Format::Parquet | Format::Arrow if stream.size.is_some() && options.types.is_empty() => {
             Some(Box::new(columnar::Columnar::open(stream.into_input(access.limits)?, path, format, options)?))

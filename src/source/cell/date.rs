@@ -1,7 +1,9 @@
 //! Dates as milliseconds since 1970. A time without an offset is in UTC.
 
-use jiff::civil::{Date, date};
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime, date};
 use jiff::fmt::strtime::{self, BrokenDownTime};
+use jiff::tz::TimeZone;
 
 use super::number;
 
@@ -105,12 +107,15 @@ pub fn pattern_for(text: &str, order: Order) -> String {
     if order == Order::DayFirst { ["%d", "%m", year] } else { ["%m", "%d", year] }.join(separator)
 }
 
-/// Whether a pattern can read back a date that it wrote.
+/// Whether a pattern can read back all that it wrote of a date. A week without its day, say, would be passed over.
 pub fn is_pattern(pattern: &str) -> bool {
-    let written = || {
-        strtime::format(pattern, &date(2001, 2, 3).at(4, 5, 6, 7).to_zoned_datetime(jiff::tz::TimeZone::UTC).ok()?).ok()
+    let write = |time: DateTime| strtime::format(pattern, &time.to_zoned_datetime(TimeZone::UTC).ok()?).ok();
+    let read = |text: &str| {
+        let since_1970 = SignedDuration::from_millis(by_pattern(text, pattern)? as i64);
+        date(1970, 1, 1).at(0, 0, 0, 0).checked_add(since_1970).ok()
     };
-    matches!(pattern, "%Q" | "serial") || written().is_some_and(|text| by_pattern(&text, pattern).is_some())
+    let written = write(date(2001, 2, 3).at(4, 5, 6, 500_000_000));
+    matches!(pattern, "%Q" | "serial") || written.is_some_and(|text| read(&text).and_then(write) == Some(text))
 }
 
 fn midnight(year: i32, month: i32, day: i32) -> Option<f64> {

@@ -16,6 +16,11 @@ pub fn is_gap(text: &str) -> bool {
         || WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
+/// Whether a word is NaN as old Windows programs print it.
+pub fn is_windows_nan(text: &str) -> bool {
+    text.contains("#QNAN") || text.contains("#IND")
+}
+
 /// Whether a word is what a spreadsheet shows for a formula that failed.
 pub fn is_spreadsheet_error(text: &str) -> bool {
     matches!(text, "#N/A" | "#DIV/0!" | "#VALUE!" | "#REF!" | "#NAME?" | "#NUM!" | "#NULL!")
@@ -48,10 +53,10 @@ impl Missing {
         missing
     }
 
-    /// Adds the numbers as a file of 32-bit floats holds them, where 1e20 is 100000002004087730000.
-    pub fn round_to_single_precision(&mut self) {
-        let rounded: Vec<f64> = self.numbers.iter().map(|&number| f64::from(number as f32)).collect();
-        self.numbers.extend(rounded);
+    /// Adds the numbers as a file of floats with so many `bits` holds them.
+    pub fn round_to_floats_of(&mut self, bits: usize) {
+        let rounded: Vec<f64> = self.numbers.iter().map(|&number| as_float(number, bits)).collect();
+        self.numbers.extend(rounded.into_iter().filter(|_| bits < 64));
     }
 
     pub fn has_word(&self, text: &str) -> bool {
@@ -62,6 +67,21 @@ impl Missing {
     pub fn matches(&self, text: &str) -> bool {
         self.has_word(text)
             || (!self.numbers.is_empty() && number::plain(text).is_some_and(|number| self.numbers.contains(&number)))
+    }
+}
+
+/// A marker as a float with so many `bits` holds it: 1e20 is 100000002004087730000 in 32, and -9999 is -10000 in 16.
+pub fn as_float(number: f64, bits: usize) -> f64 {
+    let largest = f64::from(f32::MAX).copysign(number);
+    match bits {
+        // The largest float is a common marker, and is often printed with too few digits to read back.
+        32 if (number / largest - 1.0).abs() < 2e-6 => largest,
+        32 => f64::from(number as f32),
+        16 => {
+            let step = libm::scalbn(1.0, libm::frexp(number).1.max(-13) - 11);
+            (number / step).round_ties_even() * step
+        }
+        _ => number,
     }
 }
 

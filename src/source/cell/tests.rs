@@ -77,3 +77,11 @@ fn reads_dates_by_pattern() {
     }
     assert_eq!(date::by_pattern("31/02/2021", "%d/%m/%Y"), None);
 }
+
+#[test]
+fn a_pattern_is_refused_if_a_part_of_it_would_count_for_nothing() {
+    for pattern in ["%Y %U", "%Y %W", "%Y-%m-%d %M:%S", "%Y-%m-%d %H %S"] {
+        assert!(!date::is_pattern(pattern), "{pattern}");
+    }
+    assert!(date::is_pattern("%Y-%m-%d %H:%M:%S%.f"));
+}

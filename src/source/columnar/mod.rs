@@ -22,11 +22,11 @@ use super::batches::{Access, File, PART_ROWS, Part, Parts, Sink, Summary};
 use super::cell::missing::{self, Missing};
 use super::cell::{Origin, Typing, Words};
 use super::stream::unreadable;
-use super::{ColumnType, Format, Input, ReadOptions, arrow};
+use super::{ColumnType, Format, Input, ReadOptions, arrow, damage};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::parallel;
-use crate::table::{Categories, Column, Field, Pile, Shape, Table, Value};
+use crate::table::{Categories, Column, Field, Pile, Shape, Table, Value, distinct_names};
 use input::Shared;
 
 /// Few enough for a batch and what is computed from it to stay in the processor's cache.
@@ -138,12 +138,13 @@ impl Columnar {
                 (Layout::ArrowStream, StreamReader::try_new(input.clone(), None)?.schema())
             })
         })?;
-        let model = |field: &FieldRef| {
-            let model = arrow::field(field.name(), &[new_empty_array(arrow::value_type(field.data_type()))]);
+        let names = distinct_names(schema.fields().iter().map(|field| &**field.name()));
+        let model = |(field, name): (&FieldRef, &String)| {
+            let model = arrow::field(name, &[new_empty_array(arrow::value_type(field.data_type()))]);
             let is_filled = model.column.is_blank() && *field.data_type() != DataType::Null;
             if is_filled { Field { column: vec![0.0].into(), ..model } } else { model }
         };
-        let fields = guarded(path, || Ok::<_, ArrowError>(schema.fields().iter().map(model).collect()))?;
+        let fields = guarded(path, || Ok::<_, ArrowError>(schema.fields().iter().zip(&names).map(model).collect()))?;
         let model = Table::new(fields, 1, Shape::Records);
         Ok(Self { path: path.to_owned(), layout, schema, model, options: options.clone() })
     }
@@ -227,8 +228,10 @@ impl Columnar {
             return values;
         }
         let mut unwanted = Missing::new(&self.options.missing);
-        if *arrow::value_type(self.schema.field(column).data_type()) == DataType::Float32 {
-            unwanted.round_to_single_precision();
+        match arrow::value_type(self.schema.field(column).data_type()) {
+            DataType::Float16 => unwanted.round_to_floats_of(16),
+            DataType::Float32 => unwanted.round_to_floats_of(32),
+            _ => {}
         }
         match &mut values {
             Column::Number(values) => missing::blank_out(&mut Arc::make_mut(values)[..], &unwanted.numbers),
@@ -284,7 +287,7 @@ fn share(input: std::io::Result<Box<dyn Input>>, path: &Path) -> Result<Shared> 
 
 /// Runs a decoder, whose error or panic becomes an error about the file.
 fn guarded<T, E: Display>(path: &Path, decode: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    let reason = match super::guarded(&path.to_string_lossy(), || Ok(decode()))? {
+    let reason = match damage::guarded(&path.to_string_lossy(), || Ok(decode()))? {
         Ok(value) => return Ok(value),
         Err(error) => error.to_string(),
     };

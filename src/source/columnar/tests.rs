@@ -1,6 +1,9 @@
 //! Tests on files that pyarrow wrote.
 
 use std::io::Write;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Float64Array, RecordBatch};
 
 use crate::source::ReadOptions;
 use crate::source::tests::{fault, read_with, table, typed};
@@ -71,6 +74,16 @@ fn every_codec_and_encoding_gives_the_same_rows_under_any_name() {
             Vec::from_iter((0..1000).map(|n| Value::Text(["a", "b", "c"][n % 3].into())))
         );
     }
+}
+
+#[test]
+fn a_repeated_name_is_numbered() {
+    let column = |value: f64| ("a", Arc::new(Float64Array::from(vec![value])) as ArrayRef);
+    let batch = RecordBatch::try_from_iter([column(1.0), column(2.0)]).unwrap();
+    let mut writer = arrow_ipc::writer::StreamWriter::try_new(Vec::new(), &batch.schema()).unwrap();
+    writer.write(&batch).unwrap();
+    let table = table("twice.arrows", writer.into_inner().unwrap());
+    assert_eq!([values(&table, "a"), values(&table, "a_2")], [[Value::Number(1.0)], [Value::Number(2.0)]]);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::source::Document;
 use crate::source::cell::{Decimal, Dictionary, Typing, date, number};
 use crate::table::Categories;
 
-pub(super) const CHUNK_BYTES: usize = 1 << 17;
+pub(super) const CHUNK_BYTES: usize = 1 << 16;
 
 pub(super) struct Columns<'a> {
     pub columns: Vec<Gathered<'a>>,
@@ -92,7 +92,7 @@ impl<'a> Body<'a> {
         let shares: Vec<Vec<Lane>> =
             sizes.iter().map(|&size| lanes.iter_mut().map(|lane| lane.split_off(size)).collect()).collect();
         let results =
-            parallel::map(chunks.iter().zip(shares), text.len(), |(chunk, lanes)| self.read_chunk(chunk, lanes));
+            parallel::map(chunks.iter().zip(shares), 3 * text.len(), |(chunk, lanes)| self.read_chunk(chunk, lanes));
 
         let mut columns =
             Columns { columns: Vec::new(), rows: 0, had_empty_rows: false, doubts: Vec::new(), end: text.len() };

@@ -1,14 +1,12 @@
 //! Finds the header, and where the data starts, below any titles.
 
-use std::collections::{HashMap, HashSet};
-
 use super::asides::Asides;
 use super::cursor::{Cell, Cursor, Delimiter};
 use super::sample::{Row, Sample};
 use crate::diagnostic::Diagnostic;
 use crate::source::cell::{Typing, missing, number};
 use crate::source::{Document, Format, ReadOptions};
-use crate::table::Shape;
+use crate::table::{Shape, distinct_names};
 
 /// What the rows of a file are.
 pub(super) enum Layout {
@@ -137,7 +135,7 @@ impl Top<'_> {
 
     fn names(&self, rows: &[Row]) -> Vec<String> {
         let unnamed = self.has_row_names(&rows[0], &rows[1..]).then_some("");
-        distinct(unnamed.into_iter().chain(rows[0].texts()))
+        distinct_names(unnamed.into_iter().chain(rows[0].texts()))
     }
 
     /// R writes a quoted name before each row, and nothing above those names.
@@ -157,7 +155,7 @@ impl Top<'_> {
         // Over a small square matrix, a remark may have as many words by chance.
         let is_long = self.sample.dialect.delimiter != Delimiter::Blanks || rows.len() > width;
         let fits = width > 1 && cells.len() == width && is_long && cells.iter().all(|cell| is_name(&cell.text));
-        (fits && self.options.header.is_none()).then(|| distinct(cells.iter().map(|cell| &*cell.text)))
+        (fits && self.options.header.is_none()).then(|| distinct_names(cells.iter().map(|cell| &*cell.text)))
     }
 
     fn headerless(&self, rows: &[Row], format: Format) -> Layout {
@@ -212,24 +210,4 @@ fn is_unit(text: &str) -> bool {
 /// The header `,0,1,2` of a data frame without names.
 fn is_numbered(row: &Row) -> bool {
     row.cells.len() > 2 && row.texts().skip(1).enumerate().all(|(index, text)| text.parse() == Ok(index))
-}
-
-/// Names an unnamed column by its index, and the second `x` as `x_2`.
-fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let names: Vec<&str> = names.collect();
-    let given: HashSet<&str> = names.iter().copied().collect();
-    let mut uses = HashMap::new();
-    let rename = |(column, &name): (usize, &&'a str)| {
-        let count = uses.entry(name).and_modify(|count| *count += 1).or_insert(1_usize);
-        let mut new = match (name, *count) {
-            ("", _) => column.to_string(),
-            (_, 1) => return name.to_owned(),
-            (_, count) => format!("{name}_{count}"),
-        };
-        while given.contains(&*new) {
-            new.push('_');
-        }
-        new
-    };
-    names.iter().enumerate().map(rename).collect()
 }

@@ -32,7 +32,7 @@ fn everywhere(value: &Value) -> [Table; 5] {
     let (text, mut sorted) = (value.to_string(), value.clone());
     sorted.sort_all_objects();
     [
-        inline(value, &ReadOptions::default(), &mut Vec::new()).unwrap(),
+        inline(value, &ReadOptions::default(), &Default::default(), &mut Vec::new()).unwrap(),
         table("a.json", sorted.to_string()),
         table("a.geojson", &text),
         table("a.topojson.gz", gzip(text.as_bytes())),

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::directory::{Directory, Tag};
+use crate::crs::epsg;
 use crate::diagnostic::Result;
 
 const MODEL_TYPE: u64 = 1024;
@@ -187,6 +188,15 @@ impl GeoKeys {
         };
         if let Some(shift) = self.numbers(TO_WGS84) {
             terms += &format!(" +towgs84={}", shift.iter().map(f64::to_string).collect::<Vec<_>>().join(","));
+        } else if let Some(entry) = datum.and_then(|datum| epsg::entry(datum.checked_sub(2000)? as u32)) {
+            // The file names its datum, and leaves the shift to the reader.
+            match (entry.get("towgs84"), entry.get("datum")) {
+                (Some(shift), _) if shift.split(',').any(|number| number != "0") => {
+                    terms += &format!(" +towgs84={shift}")
+                }
+                (None, Some(name)) => terms = format!("+datum={name}"),
+                _ => {}
+            }
         }
         let is_elsewhere =
             self.code(PRIME_MERIDIAN).is_some_and(|code| code != 8901) || matches!(datum, Some(6801..6905));
@@ -215,5 +225,22 @@ impl GeoKeys {
             _ => return None,
         };
         Some(format!("+ellps={name}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_named_datum_brings_its_shift() {
+        let crs = |system: u64, ellipsoid: u64| {
+            let codes = [(MODEL_TYPE, 1), (PROJECTION, 16030), (GEOGRAPHIC_SYSTEM, system), (ELLIPSOID, ellipsoid)];
+            let (places, floats, citations) = Default::default();
+            GeoKeys { codes: codes.into(), places, floats, citations }.crs().unwrap().unwrap()
+        };
+        assert!(crs(4230, 7022).contains("+ellps=intl +towgs84=-87,-98,-121"));
+        assert!(crs(4267, 7008).contains("+datum=NAD27"));
+        assert_eq!(crs(4258, 7019), "+proj=utm +zone=30 +ellps=GRS80 +units=m");
     }
 }

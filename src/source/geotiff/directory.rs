@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::stream::unreadable;
-use crate::source::{Input, decode_text};
+use crate::source::{Input, damage, decode_text};
 
 /// Enough for an image and a mask with all their overviews. It also ends a chain that loops.
 const MOST_DIRECTORIES: usize = 64;
@@ -120,7 +120,7 @@ impl<'a> Tiff<'a> {
     }
 
     pub fn damaged(&self, reason: &str) -> Diagnostic {
-        Diagnostic::error(format!("`{}` is damaged: {reason}", self.name)).with_hint("copy it or write it again")
+        damage::damaged(self.name, reason)
     }
 
     pub fn unsupported(&self, what: &str) -> Diagnostic {

@@ -40,7 +40,7 @@ impl<'a> Metadata<'a> {
 
     pub fn meaning(&self, band: usize, sample: Sample, missing: Missing) -> Result<Meaning> {
         let parse = |what: &str, text: &str| {
-            let is_nan = missing::is_gap(text) || text.contains("#QNAN") || text.contains("#IND");
+            let is_nan = missing::is_gap(text) || missing::is_windows_nan(text);
             let number = number::plain(text).or_else(|| number::spelled(text, b',')).or(is_nan.then_some(f64::NAN));
             number.ok_or_else(|| self.tiff.damaged(&format!("its {what} `{}` is not a number", text.escape_debug())))
         };
@@ -50,26 +50,12 @@ impl<'a> Metadata<'a> {
         let no_data = no_data.map(|text| parse("no-data value", text)).transpose()?;
         let physical = missing.numbers;
         let mut stored: Vec<f64> = physical.iter().copied().chain(no_data).collect();
-        match (sample.kind, sample.bits) {
-            (Kind::Float, 32) => stored.iter_mut().for_each(|number| *number = single_precision(*number)),
-            (Kind::Float, 16) => stored.iter_mut().for_each(|number| *number = half_precision(*number)),
-            _ => {}
+        if sample.kind == Kind::Float {
+            stored.iter_mut().for_each(|number| *number = missing::as_float(*number, sample.bits));
         }
         stored.retain(|number| !number.is_nan());
         Ok(Meaning { left_out: if no_data.is_some() { f64::NAN } else { 0.0 }, stored, scale, offset, physical })
     }
-}
-
-/// The largest float is a common no-data value, and is often printed with too few digits to read back.
-fn single_precision(number: f64) -> f64 {
-    let largest = f64::from(f32::MAX).copysign(number);
-    if (number / largest - 1.0).abs() < 2e-6 { largest } else { f64::from(number as f32) }
-}
-
-/// To 11 bits, in which -9999 is -10000.
-fn half_precision(number: f64) -> f64 {
-    let step = libm::scalbn(1.0, libm::frexp(number).1.max(-13) - 11);
-    (number / step).round_ties_even() * step
 }
 
 /// The elements `<Item name="…" sample="0" role="…">text</Item>`, which never nest.

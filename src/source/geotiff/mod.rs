@@ -1,19 +1,7 @@
-//! GeoTIFF and plain TIFF.
+//! GeoTIFF and plain TIFF. `docs/data.md` lists what is read.
 //!
-//! - **Layouts:** strips or tiles, classic or BigTIFF, either byte order, bands interleaved or apart.
-//! - **Compression:** none, Deflate, LZW, PackBits or Zstandard, with any predictor.
-//! - **Samples:** integers of 1 to 64 bits and floats of 16, 32 or 64. A palette image gives its indices.
-//! - **Values** are physical: GDAL's scale and offset are applied. Cells are missing where they hold the no-data value,
-//!   where an alpha band or an internal mask is zero, and where `missing` names their stored or physical value. A tile
-//!   that a sparse file leaves out is no-data, or zero if there is no such value.
-//! - **Bands** count from 1. Without `band` the first is read, with a warning if there are others. Its description and
-//!   units are the default label.
-//! - **Place:** a tie point and a scale, or a matrix, which may rotate the grid; cells are areas or points. The
-//!   reference system is the file's EPSG code, or is built from its parameters. A plain TIFF is upright, in pixels from
-//!   its bottom left corner.
-//! - **Not read:** overviews (a coarse copy is averaged from the full grid), later pages, and files beside this one
-//!   (`.tfw`, `.aux.xml`, `.msk`). Other compressions, such as JPEG and LERC, complex samples and ground control points
-//!   are errors.
+//! A tile that a sparse file leaves out is no-data, or zero if there is no such value. Overviews are not used: a coarse
+//! copy is averaged from the full grid.
 //!
 //! The container is read here and not by the `tiff` crate so that chunks can be decoded in parallel and row by row.
 

@@ -7,7 +7,7 @@ use super::metadata::Meaning;
 use crate::diagnostic::Result;
 use crate::limits::Limits;
 use crate::parallel;
-use crate::source::region::Reducer;
+use crate::source::region::{Reducer, cut};
 
 /// The most cells and chunks that are held decoded at once.
 const BATCH_CELLS: usize = 1 << 22;
@@ -98,10 +98,4 @@ impl Raster<'_> {
         }
         Ok(())
     }
-}
-
-/// The pieces of `range` between multiples of `length`.
-fn cut(range: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
-    (range.start / length..range.end.div_ceil(length))
-        .map(move |piece| (piece * length).max(range.start)..((piece + 1) * length).min(range.end))
 }

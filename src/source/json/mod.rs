@@ -47,9 +47,8 @@ pub(super) fn read_lines(document: Document, options: &ReadOptions, limits: &Lim
     if is_one_list { read(document, options, limits) } else { Ok(table) }
 }
 
-pub(super) fn inline(value: &serde_json::Value, options: &ReadOptions) -> Result<Table> {
-    let limits = Limits::default();
-    let mut rows = Rows::new(Origin::Inline, "", &limits);
+pub(super) fn inline(value: &serde_json::Value, options: &ReadOptions, limits: &Limits) -> Result<Table> {
+    let mut rows = Rows::new(Origin::Inline, "", limits);
     match Top(&mut rows).deserialize(value) {
         Ok(()) => rows.finish(None, options),
         Err(error) => Err(rows.refusal.unwrap_or_else(|| Diagnostic::error(error.to_string()).with_hint(SHAPES))),

@@ -104,6 +104,17 @@ impl<'a> Rows<'a> {
         fits
     }
 
+    /// Adds a row that is one number, if all before it were. That is the whole of most grids.
+    #[inline(always)]
+    pub fn continue_numbers(&mut self, number: f64) -> bool {
+        let [Gathered { numbers, words: None, .. }] = &mut self.columns[..] else { return false };
+        let continues = self.shape == Some(Shape::Values) && numbers.len() == self.count;
+        if continues {
+            numbers.push(number);
+        }
+        continues
+    }
+
     /// Sets a cell of the current row.
     #[inline]
     pub fn set(&mut self, column: usize, cell: Cell<'a>) {

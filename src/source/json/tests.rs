@@ -5,7 +5,7 @@ use crate::source::{ReadOptions, inline};
 use crate::table::{Shape, Table, Value};
 
 fn inlined(value: &serde_json::Value) -> Table {
-    inline(value, &ReadOptions::default(), &mut Vec::new()).unwrap()
+    inline(value, &ReadOptions::default(), &Default::default(), &mut Vec::new()).unwrap()
 }
 
 #[test]

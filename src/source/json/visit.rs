@@ -151,13 +151,17 @@ impl<'a> Row<'_, 'a> {
         if self.0.has_room() { Ok(()) } else { Err(E::custom("too much data")) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn cell<E: Error>(mut self, cell: Cell<'a>) -> Result<(), E> {
-        // `null` stands for a row of any shape.
-        if !matches!(cell, Cell::Null) {
-            self.begin(Shape::Values)?;
-            let column = self.0.column_at(0);
-            self.0.set(column, cell);
+        match cell {
+            // `null` stands for a row of any shape.
+            Cell::Null => {}
+            Cell::Number(number) if self.0.continue_numbers(number) => {}
+            cell => {
+                self.begin(Shape::Values)?;
+                let column = self.0.column_at(0);
+                self.0.set(column, cell);
+            }
         }
         self.end()
     }

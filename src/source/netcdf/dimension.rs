@@ -10,7 +10,7 @@ use super::variable::{Role, Variable};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::format::javascript;
 use crate::limits::Limit;
-use crate::table::{Categories, Column};
+use crate::table::Column;
 
 pub(super) struct Dimension<'a> {
     pub name: &'a str,
@@ -127,17 +127,7 @@ impl Steps {
         match self {
             Self::Numbers(numbers) => Column::Number(Arc::new(numbers)),
             Self::Times(counts, clock) => axis::dates(&counts, clock),
-            Self::Names(names) => {
-                let mut text = Categories::default();
-                let mut codes = std::collections::BTreeMap::new();
-                for name in &names {
-                    text.codes.push(*codes.entry(name).or_insert_with(|| {
-                        text.names.push(name.as_str().into());
-                        text.names.len() as u32 - 1
-                    }));
-                }
-                Column::Text(Arc::new(text))
-            }
+            Self::Names(names) => Column::Text(Arc::new(names.into_iter().map(|name| Some(name.into())).collect())),
         }
     }
 }

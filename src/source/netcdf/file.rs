@@ -14,6 +14,7 @@ use super::variable::Variable;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
 use crate::source::Input;
+use crate::source::damage::{self, damaged};
 use crate::source::stream::unreadable;
 
 const HDF4_MAGIC: &[u8] = b"\x0e\x03\x13\x01";
@@ -162,7 +163,7 @@ fn gather(group: &NcGroup, prefix: &str, variables: &mut Vec<Variable>) {
 
 /// Runs the decoder, whose panic on a damaged file must not become ours. Nothing uses it after an error.
 fn guarded<T>(name: &str, decode: impl FnOnce() -> Result<T, Error>) -> Result<T> {
-    let result = crate::source::guarded(name, || Ok(decode()))?;
+    let result = damage::guarded(name, || Ok(decode()))?;
     result.map_err(|error| match error {
         Error::Hdf5(error) => explain_hdf5(name, error),
         Error::Io(error) => unreadable(name, &error),
@@ -210,9 +211,4 @@ fn not_netcdf(name: &str) -> Diagnostic {
 
 fn ends_early(name: &str) -> Diagnostic {
     unreadable(name, &io::ErrorKind::UnexpectedEof.into())
-}
-
-fn damaged(name: &str, reason: &str) -> Diagnostic {
-    Diagnostic::error(format!("`{name}` is damaged: {}", reason.replace(char::is_control, " ")))
-        .with_hint("copy it or write it again")
 }

@@ -1,6 +1,7 @@
 //! Grid mappings: the variables whose attributes say how x and y lie on the globe.
 
 use super::variable::Variable;
+use crate::crs::RotatedPole;
 
 pub(super) struct Projection {
     /// An `EPSG:` code, a PROJ string or WKT.
@@ -99,39 +100,11 @@ fn datum(mapping: &Variable) -> String {
     if matches!(shift.len(), 3 | 7) { format!("{ellipsoid} +towgs84={}", shift.join(",")) } else { ellipsoid }
 }
 
-/// A grid of longitudes and latitudes whose north pole has been moved.
-#[derive(Clone, Copy)]
-pub(super) struct RotatedPole {
-    longitude: f64,
-    latitude: f64,
-    /// The grid's longitude of the true pole.
-    turn: f64,
-}
-
-impl RotatedPole {
-    pub fn new(mapping: &Variable) -> Option<Self> {
-        Some(Self {
-            longitude: mapping.decimal("grid_north_pole_longitude")?,
-            latitude: mapping.decimal("grid_north_pole_latitude")?,
-            turn: mapping.decimal("north_pole_grid_longitude").unwrap_or(0.0),
-        })
-    }
-
-    /// The true longitude and latitude of each cell, row after row.
-    pub fn unrotate(self, columns: &[f64], rows: &[f64]) -> [Vec<f64>; 2] {
-        let sin_cos = |degrees: f64| libm::sincos(degrees.to_radians());
-        let (sin_pole, cos_pole) = sin_cos(self.latitude);
-        let columns: Vec<_> = columns.iter().map(|longitude| sin_cos(longitude - self.turn)).collect();
-        let cells = rows.iter().map(|&latitude| sin_cos(latitude)).flat_map(|(z, radius)| {
-            columns.iter().map(move |(sin, cos)| {
-                let (x, y) = (radius * cos, radius * sin);
-                let (x, z) = (x * sin_pole - z * cos_pole, x * cos_pole + z * sin_pole);
-                // Counted from the meridian opposite the grid's pole.
-                let longitude = (self.longitude + libm::atan2(y, x).to_degrees()).rem_euclid(360.0) - 180.0;
-                (longitude, libm::atan2(z, libm::hypot(x, y)).to_degrees())
-            })
-        });
-        let (longitudes, latitudes) = cells.unzip();
-        [longitudes, latitudes]
-    }
+/// The pole of a grid of longitudes and latitudes, if it has been moved.
+pub(super) fn rotated_pole(mapping: &Variable) -> Option<RotatedPole> {
+    Some(RotatedPole::new(
+        mapping.decimal("grid_north_pole_longitude")? + 180.0,
+        mapping.decimal("grid_north_pole_latitude")?,
+        mapping.decimal("north_pole_grid_longitude").unwrap_or(0.0),
+    ))
 }

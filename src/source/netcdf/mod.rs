@@ -1,27 +1,7 @@
-//! NetCDF 3 and 4, read by the CF conventions. Only the slice that is drawn is read.
+//! NetCDF 3 and 4, read by the CF conventions. `docs/data.md` lists what is read.
 //!
-//! **Formats.** Classic, 64-bit offset, CDF-5 and NetCDF-4, whose chunks may use deflate, shuffle, szip, LZ4 and
-//! checksums. Zstandard, bzip2, Blosc and other filters, variables of text or of user-defined types, unstructured
-//! meshes, HDF5 without NetCDF's dimensions, and HDF4 are errors that say so.
-//!
-//! **`variable`** is needed when the file has several besides its coordinates, bounds and grid mappings. One in a group
-//! is `group/name`, or just `name` if no other has that name. Its `long_name` and `units` label the legend.
-//!
-//! **`at`** fixes other dimensions: `{time: -1}` by index, from 0 or back from the end, and `{level: {value: 500}}` by
-//! a number, date or name of the coordinate, taking the nearest step if it is within half a step. Dates are those of
-//! the file's calendar (`standard`, `proleptic_gregorian`, `julian`, `noleap`, `all_leap` or `360_day`), and `2020-07`
-//! is the first step in that month. A dimension that is left out takes index 0, with a warning unless it has no other.
-//!
-//! **Axes.** Longitude or x, and latitude or y, are drawn if `at` leaves them free, or else the last free dimensions.
-//! In such a section depth, height and pressure go on y, and time on x unless longitude is there. Cells reach to their
-//! `bounds`, or else halfway to their neighbours. A dimension without coordinates counts its cells from 0. With only
-//! one free dimension the result is a table of `value` and of the coordinates along it, under their own names.
-//!
-//! **Places.** Longitude and latitude are `EPSG:4326`, as axes or for each cell. A `grid_mapping` gives the reference
-//! system of projected axes, which are turned from kilometres to metres. Rotated poles are turned back.
-//!
-//! **Values** are unpacked by `scale_factor`, `add_offset` and `_Unsigned`. Gaps are `_FillValue` (or the default fill
-//! value), `missing_value`, whatever is outside the valid range, and the source's `missing`, in unpacked units.
+//! A variable is chosen, and cut to a slice of one or two dimensions. Its cells are given a place, and only then are
+//! its values read. Projected axes become metres, and rotated poles are turned back.
 
 mod axis;
 mod dimension;
@@ -81,14 +61,14 @@ fn grid(
     let label = Some(selection.variable.label());
     let size = drawn.map(|dimension| dimension.length);
     let (cells, crs) = place::locate(file, selection, drawn, warnings)?;
-    let region = match (&cells, region) {
-        (Coordinates::Axes(axes), &Region::AtMost(most)) if size[0].saturating_mul(size[1]) > most => {
+    let region = match &cells {
+        Coordinates::Axes(axes) if region::is_too_large(region, size) => {
             let mut table = region::unread(axes.clone(), label);
             table.place.crs = crs;
             return Ok(table);
         }
-        (Coordinates::Axes(_), _) => region,
-        (Coordinates::PerCell(_), _) => &Region::Whole,
+        Coordinates::Axes(_) => region,
+        Coordinates::PerCell(_) => &Region::Whole,
     };
     let mut reducer = Reducer::new(region, size, file.limits)?;
     Plane::of_data(selection, drawn).read(file, packing, &mut reducer)?;

@@ -3,7 +3,7 @@
 use netcdf_reader::{NcAttrValue, NcType};
 
 use super::variable::Variable;
-use crate::source::cell::missing::{Missing, blank_out};
+use crate::source::cell::missing::{Missing, as_float, blank_out};
 use crate::table::Value;
 
 pub(super) struct Packing {
@@ -66,7 +66,7 @@ impl Packing {
 
     fn pack(&self, variable: &Variable, value: f64) -> f64 {
         match (value - self.offset) / self.scale {
-            stored if variable.is_single_precision() => f64::from(stored as f32),
+            stored if variable.is_single_precision() => as_float(stored, 32),
             stored if holds_integers(variable) && (self.scale, self.offset) != (1.0, 0.0) => stored.round(),
             stored => stored,
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::axis;
 use super::dimension::{Dimension, auxiliary_coordinates};
 use super::file::File;
-use super::mapping::{Projection, RotatedPole, shifted_globe};
+use super::mapping::{Projection, rotated_pole, shifted_globe};
 use super::packing::Packing;
 use super::plane::Plane;
 use super::slice::Selection;
@@ -30,7 +30,7 @@ pub(super) fn locate(
     let globe = || mapping.and_then(shifted_globe).unwrap_or_else(|| LONGITUDE_LATITUDE.to_owned());
     let on_globe = |cells| Ok((cells, Some(globe())));
     let horizontal = horizontal_coordinates(drawn);
-    let pole = mapping.and_then(RotatedPole::new);
+    let pole = mapping.and_then(rotated_pole);
     if pole.is_none() && horizontal.is_some_and(is_geographic) {
         return on_globe(axes(None)?);
     }
@@ -43,8 +43,10 @@ pub(super) fn locate(
     }
     if let (Some(pole), Some([x, y])) = (pole, horizontal) {
         file.limits.check_room(drawn[0].length as f64 * drawn[1].length as f64 * 16.0)?;
-        let cells = pole.unrotate(&axis::centers(file, x)?, &axis::centers(file, y)?);
-        return on_globe(Coordinates::PerCell(cells.map(Arc::new)));
+        let (columns, rows) = (axis::centers(file, x)?, axis::centers(file, y)?);
+        let cells = rows.iter().flat_map(|&y| columns.iter().map(move |&x| pole.unrotate([x, y]).into()));
+        let (longitudes, latitudes): (Vec<f64>, Vec<f64>) = cells.unzip();
+        return on_globe(Coordinates::PerCell([longitudes, latitudes].map(Arc::new)));
     }
     if let Some(mut cells) = per_cell(file, selection, drawn, |coordinate| Some(coordinate.role()))? {
         let x = auxiliary_coordinates(file, selection.variable).into_iter().find(|other| other.role() == Role::X);

@@ -46,16 +46,16 @@ impl<'a> Plane<'a> {
         region::check_expansion(wanted.clone().map(|range| range.len()), file.name, file.bytes, file.limits)?;
         let [width, height] = self.tile_size(file, &wanted)?;
         let mut ranges = self.ranges.clone();
-        for rows in pieces(&wanted[1], height) {
+        for rows in region::cut(wanted[1].clone(), height) {
             if !rows.clone().any(|row| reducer.wants_row(row)) {
                 continue;
             }
-            for columns in pieces(&wanted[0], width) {
+            for columns in region::cut(wanted[0].clone(), width) {
                 (ranges[x], ranges[y]) = (columns.clone(), rows.clone());
                 let mut tile = file.numbers(self.variable, &ranges)?;
                 packing.unpack(&mut tile);
                 if x < y {
-                    tile = transpose(&tile, columns.len(), rows.len());
+                    tile = region::transpose(&tile, columns.len(), rows.len());
                 }
                 for (row, values) in rows.clone().zip(tile.chunks_exact(columns.len())) {
                     reducer.add(columns.start, row, values);
@@ -75,18 +75,4 @@ impl<'a> Plane<'a> {
         }
         Ok(size)
     }
-}
-
-/// A range, cut at the multiples of `length`.
-fn pieces(range: &Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
-    (range.start / length..range.end.div_ceil(length))
-        .map(move |piece| (piece * length).max(range.start)..((piece + 1) * length).min(range.end))
-}
-
-fn transpose(columns: &[f64], width: usize, height: usize) -> Vec<f64> {
-    let mut rows = Vec::with_capacity(columns.len());
-    for row in 0..height {
-        rows.extend((0..width).map(|column| columns[column * height + row]));
-    }
-    rows
 }

@@ -6,15 +6,15 @@ use serde_json::{Value as Json, json};
 
 use super::style;
 use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::spec::channel::ScaleName;
 use crate::spec::document::DocumentOptions;
 use crate::spec::map::ProjectionOptions;
 use crate::spec::plot::{FacetOptions, PageStyle, PlotSpec};
-use crate::spec::read::{Key, Options, Reader};
+use crate::spec::read::{Key, Options, Reader, declares};
 use crate::spec::scale::{LegendOptions, ScaleOptions};
 use crate::spec::schema::{Definitions, any_of, property};
 use crate::spec::tree::{Entry, Kind, Node};
 
-const SCALES: [&str; 9] = ["x", "y", "fx", "fy", "color", "opacity", "r", "length", "symbol"];
 /// Each key of `margins`, with its own option and Mosaic's default.
 const MARGINS: [(&str, &str, f64); 4] = [
     ("top", "marginTop", 20.0),
@@ -57,9 +57,7 @@ impl Attributes {
                 ("style", _) => self.merge(style::lower(entry, self.is_mosaic, reader)?),
                 ("xyDomain", _) => ["x", "y"].into_iter().for_each(|group| self.add_flat(group, "domain", entry)),
                 (_, Some(Flat { group, key, .. })) => self.add_flat(group, key, entry),
-                (key, None) if own.iter().any(|own| own.name == key) || entry.value.is_null() => {
-                    self.merge(entry.clone())
-                }
+                (key, None) if declares(&own, key) || entry.value.is_null() => self.merge(entry.clone()),
                 _ => return Err(unknown(entry, &own)),
             }
         }
@@ -101,7 +99,8 @@ impl Attributes {
 
     /// Sets an option, or the given parts of one that has parts.
     fn merge(&mut self, entry: Entry) {
-        let has_parts = SCALES.contains(&&*entry.key) || ["projection", "facet", "style"].contains(&&*entry.key);
+        let has_parts =
+            ScaleName::NAMES.contains(&&*entry.key) || ["projection", "facet", "style"].contains(&&*entry.key);
         let parts = |entry: &Entry| match (&entry.value.kind, &*entry.key) {
             (Kind::Map(parts), _) if has_parts => Some(parts.to_vec()),
             (Kind::Text(_), "projection") => Some(vec![Entry::new("type", entry.value.span, entry.value.clone())]),
@@ -136,7 +135,7 @@ fn flat_names() -> Vec<Flat> {
     let mut facet = names(FacetOptions::keys());
     facet.retain(|key| !["data", "x", "y"].contains(&key.as_str()));
     let others = [("projection", names(ProjectionOptions::keys())), ("facet", facet)];
-    let groups = SCALES.map(|group| (group, scale.clone())).into_iter().chain(others);
+    let groups = ScaleName::NAMES.map(|group| (group, scale.clone())).into_iter().chain(others);
     let flat = |group: &'static str, key: String| {
         let word = if key == "type" && group != "projection" { "scale" } else { &key };
         Flat { name: format!("{group}{}{}", word[..1].to_uppercase(), &word[1..]), group, key }
@@ -146,7 +145,7 @@ fn flat_names() -> Vec<Flat> {
 
 /// Whether a plot can have this key at the top level of a spec.
 pub(crate) fn is_attribute(name: &str) -> bool {
-    <(PlotSpec, DocumentOptions)>::keys().iter().any(|key| key.name == name)
+    declares(&<(PlotSpec, DocumentOptions)>::keys(), name)
         || FLAT.iter().any(|flat| flat.name == name)
         || ["params", "$schema", "margins", "xyDomain"].contains(&name)
 }
@@ -189,7 +188,5 @@ fn unknown(entry: &Entry, own: &[Key]) -> Diagnostic {
     }
     let others = ["plot", "hconcat", "vconcat", "hspace", "vspace", "margins", "xyDomain"];
     let known = own.iter().map(|key| key.name.as_str()).chain(top()).chain(others);
-    Diagnostic::error(format!("unknown option `{}`", entry.key))
-        .suggesting(&entry.key, known.chain(FLAT.iter().map(|flat| flat.name.as_str())))
-        .at(entry.key_span)
+    entry.unknown(known.chain(FLAT.iter().map(|flat| flat.name.as_str())))
 }

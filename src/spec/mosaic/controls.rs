@@ -65,8 +65,7 @@ pub(crate) fn check_input(kind: &Node, entries: &[Entry], reader: &mut Reader) -
         let warning = Diagnostic::warning("the table is left out").with_hint("a still figure shows no inputs");
         reader.warnings.push(warning.at(kind.span));
     } else if let Some(entry) = entries.iter().find(|entry| !INPUT_KEYS.contains(&&*entry.key)) {
-        let error = Diagnostic::error(format!("unknown option `{}`", entry.key));
-        return Err(error.suggesting(&entry.key, INPUT_KEYS).at(entry.key_span));
+        return Err(entry.unknown(INPUT_KEYS));
     }
     Ok(())
 }

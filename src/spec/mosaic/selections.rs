@@ -123,8 +123,7 @@ impl Selection {
             return Ok(None);
         }
         if let Some(entry) = options.entries().unwrap_or_default().iter().find(|entry| !KEYS.contains(&&*entry.key)) {
-            let error = Diagnostic::error(format!("unknown option `{}`", entry.key));
-            return Err(error.suggesting(&entry.key, KEYS).at(entry.key_span));
+            return Err(entry.unknown(KEYS));
         }
         let flag = |key: &str, default: bool| match options.get(key) {
             None => Ok(default),

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::spec::plot::PageStyle;
-use crate::spec::read::{Options, Reader, camel_case};
+use crate::spec::read::{Options, Reader, camel_case, declares};
 use crate::spec::tree::{Entry, Kind, Node};
 
 /// Properties that only matter on a web page.
@@ -22,7 +22,7 @@ pub(super) fn lower(style: &Entry, is_mosaic: bool, reader: &mut Reader) -> Resu
             key if key == "backgroundColor" => "background".into(),
             key => key,
         };
-        if !is_css || known.iter().any(|known| known.name == key) {
+        if !is_css || declares(&known, &key) {
             kept.retain(|earlier| *earlier.key != *key);
             kept.push(property.renamed(&key));
         } else if !OF_PAGES.contains(&key.as_str()) {

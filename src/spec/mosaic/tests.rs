@@ -5,7 +5,7 @@ use crate::formula::{Context, Functions};
 use crate::limits::Limits;
 use crate::spec::params::Params;
 use crate::spec::read::Reader;
-use crate::spec::{Ledger, yaml};
+use crate::spec::yaml;
 
 /// The marks of the first plot in a `vconcat`, lowered, and the messages of the warnings.
 fn lower(text: &str, overrides: &[(&str, &str)]) -> Result<(Vec<Value>, Vec<String>)> {
@@ -17,7 +17,7 @@ fn lower(text: &str, overrides: &[(&str, &str)]) -> Result<(Vec<Value>, Vec<Stri
     let values = params.values()?;
     let selections = declarations.settle(&mut params, &values, &overrides)?;
     let formulas = &Context { functions: &functions, limits: &limits };
-    let mut reader = Reader { text, formulas, params: &values, ledger: Ledger::default(), warnings: Vec::new() };
+    let mut reader = Reader::new(text, formulas, &values);
     let parts = params.expand(root.get("vconcat").unwrap())?;
     let layers = Layers::sort(parts.items()[0].get("plot").unwrap().items(), &selections, &mut reader)?;
     let warnings = reader.warnings.iter().map(|warning| warning.message().to_owned());

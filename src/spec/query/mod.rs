@@ -12,8 +12,8 @@ pub(crate) use options::{
     BinOptions, BinUnit, Binning, Confidence, CurveOptions, Normalize, Reducing, RegressionOptions,
 };
 pub(super) use options::{ONLY_REDUCING, forms, properties};
-pub(crate) use sources::{DatabaseOptions, Derived, FromOptions, Uri};
-pub(super) use sources::{is_derived, is_query};
+pub(super) use sources::is_derived;
+pub(crate) use sources::{DatabaseOptions, Derived, FromOptions, Uri, is_query};
 
 use super::css::parse_paint;
 use super::read::Reader;
@@ -217,7 +217,7 @@ impl Splitter {
             return Ok(Some(text(name)));
         }
         let added = [("value", name)].into_iter().chain(scale.map(|scale| ("scale", scale)));
-        let added = added.map(|(key, word)| Entry { key: key.into(), key_span: value.span, value: text(word) });
+        let added = added.map(|(key, word)| Entry::new(key, value.span, text(word)));
         Ok(Some(Node { kind: Kind::Map(added.chain(options.into_iter().cloned()).collect()), span: channel.span }))
     }
 
@@ -233,7 +233,7 @@ impl Splitter {
     /// Adds an entry unless the spec has one with that key.
     fn set(&mut self, key: &str, kind: Kind) {
         if !self.has(key) {
-            self.entries.push(Entry { key: key.into(), key_span: self.span, value: Node { kind, span: self.span } });
+            self.entries.push(Entry::new(key, self.span, Node { kind, span: self.span }));
         }
     }
 }

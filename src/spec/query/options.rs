@@ -204,8 +204,10 @@ impl Reducing {
         let (choices, _) = forms(name);
         let (drawn_by, reducer) = match name {
             "raster" | "rasterTile" | "heatmap" | "contour" => {
-                // Where tiles start makes no difference to the picture.
-                mark.take(&["origin"][..usize::from(name == "rasterTile")]);
+                if name == "rasterTile" {
+                    // Where tiles start makes no difference to the picture.
+                    mark.take(&["origin"]);
+                }
                 let grid = Self::Grid { binning: mark.options(reader)?, is_smooth: !name.starts_with("raster") };
                 (if name == "contour" { name } else { "raster" }, grid)
             }

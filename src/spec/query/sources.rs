@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::query::{Expr, Match, Predicate, Sql};
 use crate::spec::DataSpec;
-use crate::spec::read::{Options, Reader, Syntax, options};
+use crate::spec::read::{Options, Reader, Syntax, declares, options};
 use crate::spec::schema::{Definitions, any_of, of_type, property, with_key, words};
 use crate::spec::tree::{Entry, Kind, Node};
 use crate::spec::value::{Datum, OneOrMore};
@@ -88,15 +88,13 @@ const STORAGE: [&str; 4] = ["temp", "view", "replace", "sample_size"];
 
 pub(in crate::spec) fn is_derived(node: &Node) -> bool {
     let keys = TableOptions::keys();
-    let is_own = |entry: &Entry| {
-        *entry.key == *"data" || STORAGE.contains(&&*entry.key) || keys.iter().any(|key| *key.name == *entry.key)
-    };
+    let is_own = |entry: &Entry| *entry.key == *"data" || STORAGE.contains(&&*entry.key) || declares(&keys, &entry.key);
     node.entries().unwrap_or_default().iter().any(is_own)
         || matches!(node.get("type").and_then(Node::text), Some("table" | "spatial"))
 }
 
 /// Whether text that stands for data is SQL, and no name or path.
-pub(in crate::spec) fn is_query(text: &str) -> bool {
+pub(crate) fn is_query(text: &str) -> bool {
     let start = text.trim_start_matches(|c: char| c.is_whitespace() || c == '(');
     let (word, rest) = start.split_at(start.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(start.len()));
     let is_keyword = ["select", "with", "from", "values", "pivot", "unpivot", "summarize"]
@@ -123,15 +121,14 @@ impl Syntax for Derived {
     }
 
     fn read(node: &Node, reader: &mut Reader) -> Result<Self> {
-        let query = [Entry { key: "query".into(), key_span: node.span, value: node.clone() }];
+        let query = [Entry::new("query", node.span, node.clone())];
         let (keys, kind) = (TableOptions::keys(), node.get("type").and_then(Node::text));
         let is_said = |entry: &&Entry| match &*entry.key {
             "type" => !matches!(kind, Some("table" | "spatial")) && node.get("data").is_none(),
             key => !STORAGE.contains(&key),
         };
         let entries = node.entries().unwrap_or(&query).iter().filter(is_said).cloned();
-        let (own, mut rest): (Vec<Entry>, Vec<Entry>) =
-            entries.partition(|entry| keys.iter().any(|key| *key.name == *entry.key));
+        let (own, mut rest): (Vec<Entry>, Vec<Entry>) = entries.partition(|entry| declares(&keys, &entry.key));
         rest.iter_mut().filter(|entry| &*entry.key == "data").for_each(|entry| entry.key = "values".into());
         let options: TableOptions = reader.options(&own, &[])?;
         let base = (!rest.is_empty())

@@ -10,11 +10,11 @@ use crate::query::{
     Aggregate, AggregateOp, DatePart, Exclude, Expr, Frame, FrameUnit, Reach, Sql, SqlPart, Window, WindowOp,
 };
 use crate::scene::Dim;
+use crate::spec;
 use crate::spec::read::{Options, Reader, Syntax, keywords, options};
 use crate::spec::schema::{Definitions, any_of, property};
 use crate::spec::tree::{Entry, Kind, Node};
 use crate::spec::value::{Count, Datum, Fraction, Number, OneOrMore, Whole};
-use crate::spec::{self};
 
 #[derive(Clone, Copy)]
 enum Transform {
@@ -220,27 +220,9 @@ fn aggregate_or_window(
             WindowOp::Aggregate(Aggregate { op, arguments, distinct: options.distinct.is_on(), span })
         }
     };
-    let frames =
-        [(FrameUnit::Rows, &options.rows), (FrameUnit::Range, &options.range), (FrameUnit::Groups, &options.groups)];
-    let frame =
-        frames.into_iter().find_map(|(unit, reach)| Some((unit, reach.get()?, reach))).map(|(unit, reach, setting)| {
-            let counts = |reach: &Reach| {
-                matches!(reach, Reach::Unbounded) || matches!(reach, Reach::Amount(amount) if amount.fract() == 0.0)
-            };
-            match reach[..] {
-                [back, on] if unit == FrameUnit::Range || reach.iter().all(counts) => {
-                    Ok(Frame { unit, reach: [back, on], exclude: options.exclude.unwrap_or(Exclude::NoOthers) })
-                }
-                [_, _] => Err(setting.blame(
-                    Diagnostic::error("this frame counts whole rows or groups")
-                        .with_hint("for a span of values or time, use `range`"),
-                )),
-                _ => Err(setting.blame(Diagnostic::error("a frame has two ends, such as `[-6, 0]`"))),
-            }
-        });
     let [partition, order] =
         [&options.partitionby, &options.orderby].map(|keys| keys.get().cloned().unwrap_or_default());
-    Ok(match (op, frame.transpose()?) {
+    Ok(match (op, options.frame()?) {
         (WindowOp::Aggregate(aggregate), None) if partition.is_empty() && order.is_empty() => {
             Expr::Aggregate(Box::new(aggregate))
         }
@@ -293,6 +275,29 @@ options! {
         groups: Vec<Reach>,
         /// What the frame leaves out.
         exclude: Exclusion,
+    }
+}
+
+impl WindowOptions {
+    fn frame(&self) -> Result<Option<Frame>> {
+        let frames =
+            [(FrameUnit::Rows, &self.rows), (FrameUnit::Range, &self.range), (FrameUnit::Groups, &self.groups)];
+        let given = frames.into_iter().find_map(|(unit, setting)| Some((unit, setting.get()?, setting)));
+        let Some((unit, reach, setting)) = given else { return Ok(None) };
+        let is_whole = |reach: &Reach| match reach {
+            Reach::Amount(amount) => amount.fract() == 0.0,
+            other => matches!(other, Reach::Unbounded),
+        };
+        match reach[..] {
+            [back, on] if unit == FrameUnit::Range || reach.iter().all(is_whole) => {
+                Ok(Some(Frame { unit, reach: [back, on], exclude: self.exclude.unwrap_or(Exclude::NoOthers) }))
+            }
+            [_, _] => Err(setting.blame(
+                Diagnostic::error("this frame counts whole rows or groups")
+                    .with_hint("for a span of values or time, use `range`"),
+            )),
+            _ => Err(setting.blame(Diagnostic::error("a frame has two ends, such as `[-6, 0]`"))),
+        }
     }
 }
 
@@ -361,11 +366,7 @@ impl Syntax for Sql {
             let (name, after) =
                 name.split_at(name.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(name.len()));
             let params = reader.params;
-            let param = params.iter().find(|param| &*param.key == name).ok_or_else(|| {
-                let error =
-                    Diagnostic::error(format!("no param is named `{name}`")).with_hint("declare it under `params:`");
-                error.suggesting(name, params.iter().map(|param| &*param.key)).at(node.span)
-            })?;
+            let param = &params[spec::params::find(params, name).map_err(|error| error.at(node.span))?];
             parts.push(SqlPart::Text(rest[..start].into()));
             match param.value.list() {
                 _ if is_column => parts.push(SqlPart::Column(String::read(&param.value, reader)?)),

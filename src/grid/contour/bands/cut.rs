@@ -90,12 +90,12 @@ impl Square {
 
     /// Whether both ends of a side have a value.
     fn is_whole(&self, side: Side) -> bool {
-        ends(side).iter().all(|&corner| self.ranks[corner] > 0)
+        side.ends().iter().all(|&corner| self.ranks[corner] > 0)
     }
 
     /// The end with a value of a side that the rim crosses.
     fn inner_end(&self, side: Side) -> usize {
-        let [first, second] = ends(side);
+        let [first, second] = side.ends();
         if self.ranks[first] > 0 { first } else { second }
     }
 
@@ -107,16 +107,6 @@ impl Square {
 
     fn is_odd(&self) -> bool {
         self.place[0] % 2 == 1
-    }
-}
-
-/// The corners at the ends of a side.
-fn ends(side: Side) -> [usize; 2] {
-    match side {
-        Top => [0, 1],
-        Right => [1, 3],
-        Bottom => [2, 3],
-        Left => [0, 2],
     }
 }
 
@@ -205,7 +195,7 @@ impl Cutter<'_> {
         for level in levels {
             for &(from, to) in square.ways(level) {
                 if !std::mem::replace(&mut found[to as usize], true) {
-                    self.sides[to as usize].find(self.grid, self.levels, self.smooth, square, ends(to));
+                    self.sides[to as usize].find(self.grid, self.levels, self.smooth, square, to.ends());
                 }
                 let end = self.sides[to as usize].point(level);
                 let (from, to) = (Joint::Across(from), Joint::Across(to));
@@ -218,7 +208,7 @@ impl Cutter<'_> {
     #[inline(never)]
     fn cut_beside_gap(&mut self, square: &Square) {
         for side in [Top, Right, Bottom, Left].into_iter().filter(|&side| square.is_whole(side)) {
-            self.sides[side as usize].find(self.grid, self.levels, self.smooth, square, ends(side));
+            self.sides[side as usize].find(self.grid, self.levels, self.smooth, square, side.ends());
         }
         for &(from, to) in square.ways(0) {
             let [first, last] = [from, to].map(|side| square.inner_end(side));

@@ -3,12 +3,14 @@
 mod outline;
 mod span;
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::site::{Site, greater, lesser};
+use super::site::Site;
 use super::triangulation::{Triangle, Triangulation};
 use super::{Interpolator, Noise, Samples, centre, fill_grid};
 use crate::diagnostic::Result;
+use crate::geometry::{greater, lesser};
 use crate::grid::Grid;
 use crate::parallel;
 use outline::Outline;
@@ -55,7 +57,8 @@ impl Interpolator for Barycentric {
                 let rows = index * band_rows..index * band_rows + cells.len() / width;
                 let mut band = Band { cells, width, rows, mixing: samples.is_categorical().then_some(self.noise) };
                 let triangles = batches.iter().flat_map(|bands| &bands[index]);
-                band.fill_triangles(triangles.map(|triangle| triangle.map(|site| &sites[site as usize])));
+                let site = |index: u32| &sites[index as usize];
+                band.fill_triangles(triangles.map(|&[a, b, c]| [site(a), site(b), site(c)]));
                 for row in band.rows.clone() {
                     outline.fill_outside(&mut band.row(row));
                 }
@@ -69,16 +72,17 @@ fn by_band(sites: &[Site], triangles: &[Triangle], band_rows: usize, height: usi
     let mut bands = vec![Vec::new(); height.div_ceil(band_rows)];
     let shift = band_rows.ilog2();
     for triangle in triangles {
-        let [a, b, c] = triangle.map(|site| sites[site as usize].y);
-        let [start, end] = [lesser(a, lesser(b, c)), greater(a, greater(b, c))].map(|y| cells_before(y, height));
+        let y = |corner: usize| sites[triangle[corner] as usize].y;
+        let (a, b, c) = (y(0), y(1), y(2));
+        let start = cells_before(lesser(a, lesser(b, c)), height);
+        let end = cells_before(greater(a, greater(b, c)), height);
         if start < end {
-            // Counting the corners before each one sorts them without a branch.
-            let ranks = [[b < a, c < a], [a <= b, c < b], [a <= c, b <= c]];
-            let mut sorted = *triangle;
-            for (&site, [one, other]) in triangle.iter().zip(ranks) {
-                sorted[usize::from(one) + usize::from(other)] = site;
-            }
-            bands[start >> shift..=(end - 1) >> shift].iter_mut().for_each(|band| band.push(sorted));
+            let pick = |is_first: bool, is_second: bool| {
+                select_unpredictable(is_first, triangle[0], select_unpredictable(is_second, triangle[1], triangle[2]))
+            };
+            let (top, bottom) = (pick((a <= b) & (a <= c), b <= c), pick((a > b) & (a > c), b > c));
+            let middle = triangle[0] ^ triangle[1] ^ triangle[2] ^ top ^ bottom;
+            bands[start >> shift..=(end - 1) >> shift].iter_mut().for_each(|band| band.push([top, middle, bottom]));
         }
     }
     bands
@@ -120,6 +124,7 @@ impl Band<'_> {
     }
 
     /// None for a needle that falls between two columns, as most do between densely sampled tracks.
+    #[inline(always)]
     fn rows_of(&self, [a, b, c]: [&Site; 3]) -> Range<usize> {
         let rows = cells_before(a.y, self.rows.end).max(self.rows.start)..cells_before(c.y, self.rows.end);
         if rows.len() > NEEDLE_ROWS {

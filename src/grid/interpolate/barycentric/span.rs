@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use crate::grid::interpolate::site::{Site, greater, lesser};
+use crate::geometry::{greater, lesser};
+use crate::grid::interpolate::site::Site;
 use crate::grid::interpolate::{Noise, blue, centre, noise};
 
 /// Beyond this many cells, measuring from a site loses precision within the grid.

@@ -5,8 +5,9 @@
 //! triangles and one for each edge of their outline. No term divides by the distance to an inner edge, which on a
 //! lattice is often zero.
 
+use crate::geometry::lesser;
 use crate::grid::interpolate::Samples;
-use crate::grid::interpolate::site::{Site, lesser};
+use crate::grid::interpolate::site::Site;
 use crate::grid::interpolate::triangulation::{Triangle, Triangulation, twice_area};
 
 /// Three times the index of a face, plus the corner that the edge starts from.

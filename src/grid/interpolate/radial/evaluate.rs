@@ -13,8 +13,9 @@ use fearless_simd::{Level, Simd, dispatch, f64x8};
 use super::Variogram;
 use super::kernel::{Kernel, LANES, Lanes};
 use super::surface::{Surface, squared_distances};
+use crate::geometry::greater;
 use crate::grid::interpolate::centre;
-use crate::grid::interpolate::site::{Bounds, greater};
+use crate::grid::interpolate::site::Bounds;
 
 /// The side of a block, in cells.
 pub(super) const BLOCK: usize = 32;

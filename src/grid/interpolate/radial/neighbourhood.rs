@@ -7,7 +7,8 @@ use std::collections::BinaryHeap;
 
 use super::points::Point;
 use super::tree::{Group, Tree, contains, longer_side, meet};
-use crate::grid::interpolate::site::{Bounds, greater};
+use crate::geometry::greater;
+use crate::grid::interpolate::site::Bounds;
 
 /// Points that are added for each doubling of the way across a gap, and the most doublings that count.
 const PER_DOUBLING: usize = 10;

@@ -5,8 +5,9 @@ use std::collections::hash_map::{Entry, HashMap};
 use foldhash::fast::FixedState;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::geometry::greater;
 use crate::grid::interpolate::Samples;
-use crate::grid::interpolate::site::{FARTHEST, greater};
+use crate::grid::interpolate::site::FARTHEST;
 
 /// Samples that share a square of this side, in cells, become one point.
 const SAME_PLACE: f64 = 1.0 / 64.0;

@@ -1,7 +1,8 @@
 //! Points in nested groups, each halved across its longer side, down to single points.
 
 use super::points::Point;
-use crate::grid::interpolate::site::{Bounds, greater};
+use crate::geometry::greater;
+use crate::grid::interpolate::site::Bounds;
 use crate::parallel;
 
 /// One point or more, ordered so that each group is a run of them.

@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use super::envelope::Envelope;
 use super::tree::Tree;
+use crate::geometry::greater;
 use crate::grid::interpolate::Samples;
 use crate::grid::interpolate::metric::Metric;
-use crate::grid::interpolate::site::{self, Bounds, Site, greater};
+use crate::grid::interpolate::site::{self, Bounds, Site};
 
 /// Blocks of no more cells than this are split only while they have many candidates.
 const FEW_CELLS: usize = 4;

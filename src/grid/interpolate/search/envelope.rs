@@ -1,6 +1,7 @@
 //! A tight enclosure of sites.
 
-use crate::grid::interpolate::site::{Bounds, Site, greater};
+use crate::geometry::greater;
+use crate::grid::interpolate::site::{Bounds, Site};
 
 /// Far more than the relative error of turning a place.
 const ROUNDING: f64 = 1e-14;

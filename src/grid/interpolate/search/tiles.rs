@@ -7,19 +7,17 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::envelope::Envelope;
-use super::first_nearest;
+use super::group::Group;
 use super::tree::Tree;
-use crate::grid::interpolate::site::{Axis, Bounds, Site};
+use crate::grid::interpolate::site::{Bounds, Site};
 use crate::parallel;
 
 /// Tiles along the side of a block.
 const BLOCK: usize = 16;
 /// Past this many candidates a tile, the tree is quicker.
-const MOST_CANDIDATES: usize = 64;
-/// Up to this many candidates of a tile are all tried as rivals.
-const FEW_CANDIDATES: usize = 16;
-/// Lists are padded to groups of this many. Most are then one group long, which the processor can predict.
-const GROUP: usize = 6;
+const MOST_CANDIDATES: usize = 128;
+/// Up to this many candidates of a tile are all tried as rivals, in the hope of leaving one group.
+const FEW_CANDIDATES: usize = 32;
 /// A rival must be nearer by more than rounding could explain.
 const MARGIN: f64 = 1.0 + 1e-12;
 
@@ -35,32 +33,36 @@ pub(super) struct Tiles {
 struct Block {
     /// Each tile's part of `candidates`, row after row.
     ranges: [[u16; 2]; BLOCK * BLOCK],
-    candidates: Vec<[u32; GROUP]>,
+    candidates: Vec<Group>,
 }
 
 impl Tiles {
     pub fn new(tree: &Tree, width: usize, height: usize) -> Self {
-        // Tiles about as far apart as the sites balance the cost of making lists with that of reading them.
-        let spacing = (width * height / tree.sites().len()).isqrt();
-        let side = 1 << spacing.clamp(4, 16).ilog2();
-        let [across, down] = [width, height].map(|cells| cells.div_ceil(side * BLOCK));
-        let blocks = parallel::map(0..across * down, across * down * BLOCK * BLOCK * 300, |block| {
-            Block::new(tree, Square { column: block % across * BLOCK, row: block / across * BLOCK, tiles: BLOCK, side })
+        // A tile up to twice as wide as the sites are apart seldom has more than one group of candidates.
+        let widest = (4 * width * height / tree.sites().len()).isqrt();
+        let side = 1 << widest.clamp(4, 32).ilog2();
+        let end = [width, height].map(|cells| cells.div_ceil(side));
+        let [across, down] = end.map(|tiles| tiles.div_ceil(BLOCK));
+        let blocks = parallel::map(0..across * down, end[0] * end[1] * 300, |block| {
+            let (column, row) = (block % across * BLOCK, block / across * BLOCK);
+            Block::new(tree, Square { column, row, tiles: BLOCK, side, end })
         });
-        let extent = [across, down].map(|blocks| (blocks * BLOCK * side) as f64);
+        let extent = end.map(|tiles| (tiles * side) as f64);
         Self { tiles_per_cell: 1.0 / side as f64, extent, blocks_across: across, blocks }
     }
 
-    /// Indices of the tree's sites, by x and then y. There are none outside the tiles, or where sites are crowded.
-    #[inline]
-    pub fn candidates(&self, x: f64, y: f64) -> &[[u32; GROUP]] {
+    /// Groups of the tree's sites, and the place within its tile. None outside the tiles, or where sites are crowded.
+    #[inline(always)]
+    pub fn candidates(&self, x: f64, y: f64) -> Option<(&[Group], [f32; 2])> {
         if !(x >= 0.0 && y >= 0.0 && x < self.extent[0] && y < self.extent[1]) {
-            return &[];
+            return None;
         }
-        let [column, row] = [x, y].map(|at| (at * self.tiles_per_cell) as u32 as usize);
+        let (x, y) = (x * self.tiles_per_cell, y * self.tiles_per_cell);
+        let within = [(x - x.floor()) as f32, (y - y.floor()) as f32];
+        let (column, row) = (x as u32 as usize, y as u32 as usize);
         let block = &self.blocks[row / BLOCK * self.blocks_across + column / BLOCK];
         let [start, end] = block.ranges[tile_in_block(column, row)];
-        &block.candidates[start.into()..end.into()]
+        (start < end).then(|| (&block.candidates[start.into()..end.into()], within))
     }
 }
 
@@ -78,6 +80,7 @@ impl Block {
         let contends = |node: &Envelope| reaches.iter().any(|&(x, y, reach)| node.squared_distance(x, y) <= reach);
         if let Some(mut stack) = tree.gather(square.most_candidates(), contends) {
             let all = 0..stack.len();
+            block.candidates.reserve(square.tiles_on_grid() + square.tiles_on_grid() / 16);
             block.divide(tree.sites(), square, &mut stack, all);
         }
         block
@@ -85,7 +88,7 @@ impl Block {
 
     /// Fills in the tiles of a square whose candidates are `own`, the top of the stack.
     fn divide(&mut self, sites: &[Site], square: Square, stack: &mut Vec<u32>, own: Range<usize>) {
-        for quarter in square.quarters() {
+        for quarter in square.quarters().into_iter().filter(|quarter| quarter.tiles_on_grid() > 0) {
             stack.truncate(own.end);
             stack.extend_from_within(own.clone());
             let count = filter(sites, &mut stack[own.end..], &quarter.bounds());
@@ -102,16 +105,14 @@ impl Block {
     }
 
     fn set_tile(&mut self, sites: &[Site], tile: Square, candidates: &mut [u32]) {
-        let count = if candidates.len() <= FEW_CANDIDATES {
+        let count = if (Group::SITES + 1..=FEW_CANDIDATES).contains(&candidates.len()) {
             filter_by_all(sites, candidates, &tile.bounds())
         } else {
             candidates.len()
         };
-        let candidates = &mut candidates[..count];
-        candidates.sort_unstable_by(|&a, &b| Axis::X.compare(&sites[a as usize], &sites[b as usize]));
+        let place = |index: u32| tile.within(&sites[index as usize]);
         let start = self.candidates.len();
-        let padded = |group: &[u32]| std::array::from_fn(|i| group[i.min(group.len() - 1)]);
-        self.candidates.extend(candidates.chunks(GROUP).map(padded));
+        self.candidates.extend(candidates[..count].chunks(Group::SITES).map(|indices| Group::new(indices, place)));
         self.ranges[tile_in_block(tile.column, tile.row)] = [start as u16, self.candidates.len() as u16];
     }
 }
@@ -119,7 +120,12 @@ impl Block {
 /// Moves to the front, and counts, the candidates that the most central one does not rule out of the area.
 fn filter(sites: &[Site], candidates: &mut [u32], area: &Bounds) -> usize {
     let (x, y) = area.centre();
-    let rival = first_nearest(sites, candidates.as_chunks::<1>().0, x, y).site;
+    // The bits of positive floats are in their order, and integers can be chosen without a branch.
+    let (mut rival, mut least) = (&sites[0], u64::MAX);
+    for site in candidates.iter().map(|&candidate| &sites[candidate as usize]) {
+        let distance = site.squared_distance(x, y).to_bits();
+        (rival, least) = select_unpredictable(distance < least, (site, distance), (rival, least));
+    }
     keep(candidates, |candidate| contends(&sites[candidate as usize], rival, area))
 }
 
@@ -164,12 +170,20 @@ struct Square {
     row: usize,
     tiles: usize,
     side: usize,
+    /// The first column and the first row of tiles past the grid.
+    end: [usize; 2],
 }
 
 impl Square {
     fn bounds(self) -> Bounds {
         let span = |first: usize| [first, first + self.tiles].map(|tile| (tile * self.side) as f64);
         Bounds { x: span(self.column), y: span(self.row) }
+    }
+
+    /// The place of a site, in tiles from the first corner.
+    fn within(self, site: &Site) -> [f64; 2] {
+        let tiles_per_cell = 1.0 / self.side as f64;
+        [site.x * tiles_per_cell - self.column as f64, site.y * tiles_per_cell - self.row as f64]
     }
 
     fn quarters(self) -> [Self; 4] {
@@ -180,6 +194,11 @@ impl Square {
             tiles,
             ..self
         })
+    }
+
+    fn tiles_on_grid(self) -> usize {
+        let count = |first: usize, end: usize| end.saturating_sub(first).min(self.tiles);
+        count(self.column, self.end[0]) * count(self.row, self.end[1])
     }
 
     fn most_candidates(self) -> usize {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Found;
 use super::envelope::Envelope;
-use crate::grid::interpolate::site::{Axis, Site};
+use crate::grid::interpolate::site::Site;
 use crate::parallel;
 
 const LEAF_SITES: usize = 12;
@@ -60,20 +60,14 @@ impl Tree {
 
     /// Of sites equally near, gives the one with the least x, then the least y.
     pub fn nearest(&self, x: f64, y: f64) -> Found<'_> {
-        let mut best = Found { site: &self.sites[0], squared_distance: self.sites[0].squared_distance(x, y) };
+        let mut best = Found::at(&self.sites[0], x, y);
         self.improve(self.root(), x, y, &mut best);
         best
     }
 
     fn improve<'a>(&'a self, node: Node, x: f64, y: f64, best: &mut Found<'a>) {
         let Some(children) = node.children() else {
-            for site in &self.sites[node.range()] {
-                let squared_distance = site.squared_distance(x, y);
-                if best.loses_to(squared_distance, site) {
-                    *best = Found { site, squared_distance };
-                }
-            }
-            return;
+            return self.sites[node.range()].iter().for_each(|site| best.consider(site, x, y));
         };
         let [first, second] = [&self.envelopes[children[0].index], &self.envelopes[children[1].index]];
         let distances = [first.squared_distance(x, y), second.squared_distance(x, y)];
@@ -126,13 +120,6 @@ impl Tree {
             }
         }
         Some(found)
-    }
-}
-
-impl Found<'_> {
-    fn loses_to(&self, squared_distance: f64, site: &Site) -> bool {
-        squared_distance <= self.squared_distance
-            && (squared_distance < self.squared_distance || Axis::X.precedes(site, self.site))
     }
 }
 

@@ -1,13 +1,14 @@
-//! Exact triangulation by divide and conquer (Guibas and Stolfi, 1985), cutting across the longer side (Dwyer, 1987).
+//! Exact triangulation by divide and conquer (Guibas and Stolfi, 1985).
 //!
 //! It takes O(n log n) time however the sites lie, and the halves keep to their own memory and threads.
 
 use std::ops::Range;
 
+use super::cut::Cut;
 use super::mesh::{Edge, LINKS_PER_SITE, Links, Mesh, reverse};
 use super::{Triangle, Triangulation, in_circle, twice_area};
-use crate::grid::interpolate::site::{Axis, Bounds, Site};
-use crate::parallel;
+use crate::grid::interpolate::site::{Axis, Site};
+use crate::{memory, parallel};
 
 /// Runs of this many sites are triangulated by one thread, within its cache.
 const TASK_SITES: usize = 4096;
@@ -15,7 +16,7 @@ const BATCH_EDGES: usize = 1 << 17;
 
 /// Takes distinct sites that are not all on one line.
 pub(super) fn triangulate(mut sites: Vec<Site>) -> Triangulation {
-    let mut links = vec![[0; 3]; sites.len() * LINKS_PER_SITE];
+    let mut links = memory::zeroed(sites.len() * LINKS_PER_SITE);
     let count = links.len();
     let (mesh, outer) = build(&mut sites, &mut links, 0);
     let hull = mesh.right_face(outer).map(|edge| mesh.origin(edge)).collect();
@@ -36,7 +37,7 @@ fn triangles_of(mesh: &Mesh, edges: Range<Edge>, outside: Edge) -> Vec<Triangle>
     let faces = lowest[..count].iter().map(|&edge| [edge, mesh.along_left(edge), reverse(mesh.turn_left(edge))]);
     let inner = faces.filter(|face| mesh.along_left(face[1]) == face[2] && !face.contains(&outside));
     let mut triangles = Vec::with_capacity(count);
-    triangles.extend(inner.map(|face| face.map(|edge| mesh.origin(edge))));
+    triangles.extend(inner.map(|[a, b, c]| [mesh.origin(a), mesh.origin(b), mesh.origin(c)]));
     triangles
 }
 
@@ -52,8 +53,7 @@ fn build<'a>(sites: &'a mut [Site], links: &'a mut [Links], first: u32) -> (Mesh
         mesh.spare.shrink_to_fit();
         return (mesh, outer);
     }
-    let axis = Bounds::of(sites).longer_axis();
-    let middle = axis.halve(sites);
+    let Cut { axis, middle } = Cut::make(sites);
     let (site_halves, link_halves) = (sites.split_at_mut(middle), links.split_at_mut(middle * LINKS_PER_SITE));
     let halves = [(site_halves.0, link_halves.0, first), (site_halves.1, link_halves.1, first + middle as u32)];
     let built = parallel::map(halves, count * 400, |(sites, links, first)| {
@@ -65,31 +65,34 @@ fn build<'a>(sites: &'a mut [Site], links: &'a mut [Links], first: u32) -> (Mesh
     (mesh, outer)
 }
 
-/// Halves the sites down to twos and threes, and stacks the axes of the cuts for [`assemble`] to pop.
-fn arrange(sites: &mut [Site], cuts: &mut Vec<Axis>) {
-    if sites.len() <= 3 {
-        return sites.sort_unstable_by(|a, b| Axis::X.compare(a, b));
+/// Cuts the sites down to twos and threes, and stacks the cuts for [`assemble`] to pop.
+fn arrange(sites: &mut [Site], cuts: &mut Vec<Cut>) {
+    match &*sites {
+        [a, b, c] if twice_area(a, b, c) == 0.0 => sites.sort_unstable_by(|a, b| Axis::X.compare(a, b)),
+        [_, _] | [_, _, _] => {}
+        _ => {
+            let cut = Cut::make(sites);
+            arrange(&mut sites[cut.middle..], cuts);
+            arrange(&mut sites[..cut.middle], cuts);
+            cuts.push(cut);
+        }
     }
-    let axis = Bounds::of(sites).longer_axis();
-    let middle = axis.halve(sites);
-    arrange(&mut sites[middle..], cuts);
-    arrange(&mut sites[..middle], cuts);
-    cuts.push(axis);
 }
 
-fn assemble(mesh: &mut Mesh, Range { start, end }: Range<u32>, cuts: &mut Vec<Axis>) -> Edge {
+fn assemble(mesh: &mut Mesh, Range { start, end }: Range<u32>, cuts: &mut Vec<Cut>) -> Edge {
     match end - start {
         2 => mesh.add(start, start + 1),
         3 => join_three(mesh, start),
-        count => {
-            let axis = cuts.pop().expect("every run of four sites or more was cut");
-            let left = assemble(mesh, start..start + count / 2, cuts);
-            let right = assemble(mesh, start + count / 2..end, cuts);
+        _ => {
+            let Cut { axis, middle } = cuts.pop().expect("every run of four sites or more was cut");
+            let left = assemble(mesh, start..start + middle as u32, cuts);
+            let right = assemble(mesh, start + middle as u32..end, cuts);
             merge(mesh, left, right, axis)
         }
     }
 }
 
+/// Sites on one line must be in their order along it.
 fn join_three(mesh: &mut Mesh, first: u32) -> Edge {
     let (a, b) = (mesh.add(first, first + 1), mesh.add(first + 1, first + 2));
     mesh.attach(b, reverse(a));

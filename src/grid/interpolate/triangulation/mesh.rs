@@ -74,6 +74,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// Adds an edge that is linked to no other.
+    #[inline(always)]
     pub fn add(&mut self, from: u32, to: u32) -> Edge {
         let edge = self.spare.pop().expect("a planar graph has fewer than three edges a site");
         for (half, origin) in [(edge, from), (reverse(edge), to)] {
@@ -83,6 +84,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// Links a lone half-edge into the ring of `neighbour`, just left of it.
+    #[inline(always)]
     pub fn attach(&mut self, edge: Edge, neighbour: Edge) {
         let beyond = self.turn_left(neighbour);
         self.set(edge, LEFT, beyond);
@@ -92,7 +94,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// Adds an edge from the end of `before` to the start of `after`, across the face on their left.
-    #[inline]
+    #[inline(always)]
     pub fn connect(&mut self, before: Edge, after: Edge) -> Edge {
         let edge = self.add(self.origin(reverse(before)), self.origin(after));
         self.attach(edge, self.along_left(before));

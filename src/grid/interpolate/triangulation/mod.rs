@@ -2,6 +2,7 @@
 //!
 //! Turning "left" here means from the x axis towards the y axis.
 
+mod cut;
 mod divide;
 mod mesh;
 mod sweep;
@@ -55,8 +56,22 @@ pub(super) fn twice_area(a: &Site, b: &Site, c: &Site) -> f64 {
 }
 
 /// Whether `site` is strictly inside the circle through three sites that turn left. This is exact.
-#[inline]
+#[inline(always)]
 fn in_circle([a, b, c]: [&Site; 3], site: &Site) -> bool {
+    let from_site = |corner: &Site| {
+        let (x, y) = (corner.x - site.x, corner.y - site.y);
+        (x, y, x * x + y * y)
+    };
+    let ((ax, ay, aa), (bx, by, bb), (cx, cy, cc)) = (from_site(a), from_site(b), from_site(c));
+    let estimate = aa * (bx * cy - cx * by) + bb * (cx * ay - ax * cy) + cc * (ax * by - bx * ay);
+    // Shewchuk (1997) bounds the error by 5ε and a little times the sum of the products' sizes. That is at most a
+    // third of this square, which is quicker to find.
+    let sum = aa + bb + cc;
+    if estimate.abs() > 2.0 * f64::EPSILON * sum * sum { estimate > 0.0 } else { is_exactly_in_circle([a, b, c], site) }
+}
+
+#[cold]
+fn is_exactly_in_circle([a, b, c]: [&Site; 3], site: &Site) -> bool {
     robust::incircle(coord(a), coord(b), coord(c), coord(site)) > 0.0
 }
 

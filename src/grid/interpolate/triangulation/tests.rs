@@ -20,7 +20,7 @@ fn assert_delaunay(Triangulation { sites, triangles, hull }: &Triangulation) {
     let mut border = Vec::new();
     for (&(a, b), &c) in &apexes {
         match apexes.get(&(b, a)) {
-            Some(&opposite) => assert!(!in_circle([a, b, c].map(site), site(opposite))),
+            Some(&opposite) => assert!(!is_exactly_in_circle([a, b, c].map(site), site(opposite))),
             None => border.push((a, b)),
         }
     }

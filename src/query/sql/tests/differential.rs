@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use super::super::literal::literal;
 use super::super::relation::Kind;
-use super::super::text::literal;
 use super::plans::{self, COLUMNS, Case};
 use super::*;
 
 /// Runs plans on the tables that `place` puts in a database. It must itself finish this `share` of them.
 fn agree(cases: &[Case], share: f64, place: impl Fn(&Arc<Table>) -> Origin) {
-    let (mut built_in, mut database) = (executor(Engine::DuckDb), executor(Engine::DuckDb));
+    let (mut built_in, mut database) = (executor(Engine::Auto), executor(Engine::DuckDb));
     let mut differences = Vec::new();
     for size in [300, 1, 0] {
         let table = Arc::new(plans::table(size));
@@ -20,15 +20,7 @@ fn agree(cases: &[Case], share: f64, place: impl Fn(&Arc<Table>) -> Origin) {
                 reduction: reduction.clone(),
                 ..select(source, Vec::new())
             };
-            let expected = match built_in.run(&plan(&here)) {
-                Ok(t) => t,
-                Err(e) => {
-                    if !e.message().contains("yet") {
-                        differences.push(format!("{e} {reduction:?}"));
-                    }
-                    continue;
-                }
-            };
+            let expected = built_in.run(&plan(&here)).unwrap_or_else(|error| panic!("{error} in {reduction:?}"));
             let difference = database
                 .run(&plan(&there))
                 .map_or_else(|error| Some(error.to_string()), |found| difference(&expected, &found));
@@ -42,6 +34,7 @@ fn agree(cases: &[Case], share: f64, place: impl Fn(&Arc<Table>) -> Origin) {
         differences.len(),
         differences[..differences.len().min(12)].join("\n")
     );
+    assert!(!built_in.has_connected(), "the reference must be the built-in executor");
     let finished = database.cx.explanations.iter().filter(|(_, text)| !text.contains("built-in")).count();
     assert!(finished as f64 >= share * 3.0 * cases.len() as f64, "only {finished} of {} in SQL", 3 * cases.len());
 }

@@ -4,7 +4,7 @@ use std::io::{self, Cursor};
 use std::path::Path;
 
 use super::*;
-use crate::query::{AggregateOp, Predicate};
+use crate::query::{AggregateOp, Predicate, Window, WindowOp};
 use crate::source::{Input, ReadOptions};
 
 const SALES: &str = "day,units,price,shop\n2020-01-01,1,0.5,a\n2020-01-02,2,NA,b\n2020-01-03,4,2.5,a\n";
@@ -82,6 +82,19 @@ fn a_formula_that_sql_lacks_is_finished_here() {
     let error =
         executor.run(&select(&sales, vec![formula("units % 2"), Expr::AggregateSql(sql("count(*)"))])).unwrap_err();
     assert_eq!((line_of(&error), error.hint()), (7, Some("write that as SQL too")));
+}
+
+#[test]
+#[ignore = "needs DuckDB"]
+fn only_a_database_aggregates_a_window() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut built_in, sales) = with_sales(folder.path());
+    let order = vec![column("units")];
+    let rank = Window { op: WindowOp::Rank, partition: Vec::new(), order, frame: None, span: NOWHERE };
+    let best = Expr::aggregate(AggregateOp::Max, vec![Expr::Window(Box::new(rank))], NOWHERE);
+    let plan = select(&sales, vec![column("shop"), best]);
+    assert_eq!(shown(&executor(Engine::DuckDb).run(&plan).unwrap()), "'a' 3; 'b' 2");
+    assert!(built_in.run(&plan).unwrap_err().message().contains("where each row needs a value"));
 }
 
 #[test]

@@ -64,7 +64,7 @@ fn rows(table: &Table) -> Vec<Vec<Value>> {
 
 /// A result with a space between values and a semicolon between rows.
 fn shown(table: &Table) -> String {
-    let value = |value: &Value| super::text::literal(value, Dialect::DuckDb);
+    let value = |value: &Value| super::literal::literal(value, Dialect::DuckDb);
     let row = |row: &Vec<Value>| row.iter().map(value).collect::<Vec<_>>().join(" ");
     rows(table).iter().map(row).collect::<Vec<_>>().join("; ")
 }

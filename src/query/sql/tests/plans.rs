@@ -209,8 +209,7 @@ pub fn windows() -> Vec<Case> {
                 window(&op, &[], &[], None),
             ]
         });
-    let inside = Expr::aggregate(AggregateOp::Max, vec![window(&WindowOp::Rank, &[], &["y"], None)], NOWHERE);
-    let selections = exprs.into_iter().map(|expr| vec![expr]).chain(of_groups).chain([vec![column("kind"), inside]]);
+    let selections = exprs.into_iter().map(|expr| vec![expr]).chain(of_groups);
     unfiltered(selections.map(Reduction::Select))
 }
 

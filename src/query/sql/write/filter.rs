@@ -1,10 +1,10 @@
 //! Tests of rows.
 
-use super::{Beyond, Kind, Scope, Stored, Typed, Writer, Written};
-use crate::query::sql::text;
+use super::{Beyond, Scope, Stored, Typed, Writer, Written};
+use crate::query::operand::read_as;
+use crate::query::sql::literal::literal;
 use crate::query::{Expr, Match, Predicate};
 use crate::table::Value;
-use crate::{format, source};
 
 impl Writer<'_> {
     pub(super) fn test(&mut self, predicate: &Predicate) -> Written<String> {
@@ -30,8 +30,8 @@ impl Writer<'_> {
 
     fn comparison(&mut self, expr: &Expr, operator: &str, value: &Value) -> Written<String> {
         let tested = self.tested(expr)?;
-        let value = &read_as(tested.kind, value).ok_or(Beyond("a comparison of text with a number"))?;
-        let literal = text::literal(value, self.dialect);
+        let value = &read_as(&tested.kind.empty(), value).ok_or(Beyond("a comparison with a value of another type"))?;
+        let literal = literal(value, self.dialect);
         Ok(match (&tested.native, value) {
             (_, Value::Null) => "false".to_owned(),
             (Some((native, Stored::Text)), _) if operator == "=" => {
@@ -59,17 +59,5 @@ impl Writer<'_> {
             Match::Suffix => Ok(format!("right(lower({text}), {}) = {sought}", lower.chars().count())),
             Match::Regexp => self.dialect.matches(&text, pattern).ok_or(Beyond("this regular expression")),
         }
-    }
-}
-
-/// A filter's value, read as the type of what it is compared with.
-fn read_as(kind: Kind, value: &Value) -> Option<Value> {
-    match (kind, value) {
-        (Kind::Number, Value::Text(text)) => text.trim().parse().ok().map(Value::Number),
-        (Kind::Date, Value::Text(text)) => source::parse_date(text).map(Value::Date),
-        (Kind::Bool, Value::Text(text)) => text.parse().ok().map(Value::Bool),
-        (Kind::Text, Value::Number(number)) => Some(Value::Text(format::javascript(*number).into())),
-        (Kind::Text, Value::Bool(_) | Value::Date(_)) => Some(Value::Text(format::plain(value).into())),
-        _ => Some(value.clone()),
     }
 }

@@ -14,8 +14,8 @@ mod window;
 use std::collections::HashMap;
 
 use super::dialect::Dialect;
+use super::literal::number_literal;
 use super::relation::{Kind, Relation, Stored};
-use super::text;
 use crate::formula::Context as Formulas;
 use crate::query::{Expr, Plan, Predicate, Reduction};
 
@@ -174,7 +174,7 @@ impl Writer<'_> {
     }
 
     fn number(&self, number: f64) -> String {
-        text::number_literal(number, self.dialect)
+        number_literal(number, self.dialect)
     }
 
     /// Has the first step work out a value, and gives its name.

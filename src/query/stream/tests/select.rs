@@ -36,6 +36,12 @@ fn aggregates_pass_over_nulls_and_groups_are_sorted() {
 }
 
 #[test]
+fn a_product_that_overflows_and_meets_zero_has_no_value() {
+    let product = |text| select(text, [aggregate(Op::Product, &["x"]), aggregate(Op::Count, &[])]);
+    assert_eq!([product("x 1e200 1e200 0 5"), product("x 1e200 0 1e200 5")], [",4", "0,4"]);
+}
+
+#[test]
 fn no_rows_give_one_group_only_without_keys() {
     let totals = || vec![aggregate(Op::Count, &["x"]), aggregate(Op::Sum, &["x"]), aggregate(Op::Min, &["x"])];
     assert_eq!(select("x,y", totals()), "0,,");
@@ -82,6 +88,9 @@ fn filters_read_their_value_as_the_type_of_the_column() {
         ["0 1", "`(` is not a regular expression"]
     );
     assert!(passing(Predicate::Equals(column("age"), text("old"))).ends_with("a filter compares it with text"));
+    let born_since = |number| passing(Predicate::AtLeast(column("born"), Value::Number(number)));
+    assert_eq!(born_since(date("2021-01-01")), "1");
+    assert_eq!(born_since(2021.0), "column `born` holds dates, but a filter compares it with a plain number");
 }
 
 /// More rows than one thread takes at a time.

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::{Bytes, damaged};
+use super::Bytes;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::Limits;
 use crate::source::cell::number;
+use crate::source::damage::damaged;
 use crate::source::json::Cell;
 use crate::source::stream::Stream;
 use crate::table::Table;

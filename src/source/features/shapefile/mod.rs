@@ -101,7 +101,3 @@ impl<'a> Bytes<'a> {
         self.array().map(|bytes| u32::from_le_bytes(bytes) as usize)
     }
 }
-
-fn damaged(name: &str, fault: &str) -> Diagnostic {
-    Diagnostic::error(format!("`{name}` is damaged: {fault}")).with_hint("copy or write it again")
-}

@@ -1,8 +1,9 @@
 //! The shapes of a `.shp` file.
 
-use super::{Bytes, damaged, rings};
+use super::{Bytes, rings};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::{Geometry, Position};
+use crate::source::damage::damaged;
 
 pub const MAGIC: &[u8] = &9994_u32.to_be_bytes();
 const HEADER_BYTES: usize = 100;

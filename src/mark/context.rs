@@ -1,0 +1,98 @@
+//! What marks know of their plot and their document.
+
+use std::sync::Arc;
+
+use super::{Channel, Interpolators};
+use crate::color::Color;
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::query::Engine;
+use crate::spec::{DatabaseOptions, NamedData, PlotSpec, ScaleName, ScaleType, Setting};
+use crate::table::Column;
+use crate::text::Fonts;
+use crate::theme::Theme;
+use crate::{formula, projection, source};
+
+/// What all marks work with. There is one for a document, which is turned to each of its plots in turn.
+pub(crate) struct Context<'s> {
+    pub data: &'s NamedData,
+    pub databases: &'s [(String, Setting<DatabaseOptions>)],
+    pub engine: Engine,
+    /// The pixels of the output for each pixel of the figure.
+    pub pixel_ratio: f64,
+    pub theme: Theme,
+    pub all_fonts: &'s Fonts,
+    /// The plans that have been run.
+    pub explanations: Vec<(Span, String)>,
+    pub plot: &'s PlotSpec,
+    pub formulas: formula::Context<'s>,
+    pub interpolators: &'s Interpolators,
+    pub projection: Option<&'s projection::Settings>,
+    /// Whether the projection is fitted to the marks' data.
+    pub fits_data: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Context<'_> {
+    /// Whether the plot is a map of the globe.
+    pub fn is_spherical(&self) -> bool {
+        self.projection.is_some_and(|settings| !settings.kind.is_planar())
+    }
+
+    /// Whether the colour scale goes by how often values occur, so that it needs all cells of a field.
+    pub(super) fn equalizes(&self) -> bool {
+        self.plot.scale(ScaleName::Color).r#type.peek() == Some(&ScaleType::Equalize)
+    }
+
+    pub fn fonts(&self) -> Fonts {
+        self.plot.style.or_default().fonts(self.all_fonts)
+    }
+
+    /// The colour of text.
+    pub fn ink(&self) -> Color {
+        self.plot.style.or_default().ink().unwrap_or(self.theme.ink())
+    }
+
+    /// The size of tick labels.
+    pub fn font_size(&self) -> f64 {
+        self.plot.style.or_default().font_size()
+    }
+
+    /// Applies what a scale does to values before they reach its domain.
+    pub fn prepare(&self, mut channel: Channel, scale: ScaleName) -> Result<Channel> {
+        let options = self.plot.scale(scale);
+        if let Some(expr) = options.transform.get() {
+            channel.values = expr.run(|formula| formula.on_column(&channel.values, &self.formulas))?;
+        }
+        let kind = options.r#type.peek().copied();
+        if kind == Some(ScaleType::Identity) && !scale.is_position() {
+            options.r#type.get();
+            return Ok(Channel { scale: None, ..channel });
+        }
+        if kind.is_some_and(|kind| !kind.is_ordinal()) {
+            channel.values = parsed(&channel.values, kind == Some(ScaleType::Time)).unwrap_or(channel.values);
+        }
+        if options.percent.is_on() {
+            channel.values = channel.numbers()?.iter().map(|number| number * 100.0).collect::<Vec<f64>>().into();
+        }
+        if let Some(interval) = options.interval.value() {
+            channel.check_interval(interval).map_err(|error| options.interval.blame(error))?;
+            channel.values =
+                channel.values.like(channel.numbers()?.iter().map(|&number| interval.floor(number)).collect());
+        }
+        Ok(Channel { scale: Some(scale), ..channel })
+    }
+}
+
+/// Text as the numbers or dates that it spells, if all of it does.
+fn parsed(values: &Column, as_dates: bool) -> Option<Column> {
+    let Column::Text(text) = values else { return None };
+    let parse = |name: &Arc<str>| if as_dates { source::parse_date(name) } else { name.trim().parse().ok() };
+    let numbers: Vec<f64> = text.names.iter().map(parse).collect::<Option<_>>()?;
+    Some(
+        text.codes
+            .iter()
+            .map(|&code| numbers.get(code as usize).copied().unwrap_or(f64::NAN))
+            .collect::<Vec<f64>>()
+            .into(),
+    )
+}
