@@ -60,7 +60,7 @@ mod view;
 mod voronoi;
 mod waffle;
 
-pub(crate) use audit::Stray;
+pub(crate) use audit::{Stray, dropped_by_log};
 pub(crate) use canvas::Canvas;
 pub(crate) use channel::{Bands, Channel, Channels, Key, PerFacet, Rows};
 pub(crate) use context::Context;

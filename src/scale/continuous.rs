@@ -20,6 +20,12 @@ pub(crate) enum Transform {
 }
 
 impl Transform {
+    /// The logarithm that suits these stops: mirrored, if they are negative.
+    pub fn log(base: f64, stops: &[f64]) -> Self {
+        let is_negative = stops.iter().all(|&stop| stop <= 0.0) && stops.iter().any(|&stop| stop < 0.0);
+        Self::Log { base, sign: if is_negative { -1.0 } else { 1.0 } }
+    }
+
     /// NaN for a value that the scale cannot show.
     #[inline]
     pub fn apply(self, value: f64) -> f64 {

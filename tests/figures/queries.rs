@@ -50,6 +50,35 @@ fn a_power_of_ten_opens_its_own_bin_on_a_log_scale() {
 }
 
 #[test]
+fn negative_values_are_binned_on_a_log_scale_as_a_mirror_image() {
+    let marks = ["rectY, x: {bin: x, step: 0.5}, y: {count: }", "heatmap, x: x, y: y", "densityY, x: x"];
+    for (mark, has_domain) in marks.iter().flat_map(|mark| [(mark, false), (mark, true)]) {
+        let [positive, negative] = ["", "-"].map(|sign| {
+            let rows = [(2, 1), (5, 3), (6, 2), (40, 5), (700, 4)].map(|(x, y)| format!("{{x: {sign}{x}, y: {y}}}"));
+            let scale = match has_domain {
+                true => format!("domain: [{sign}1, {sign}1000]"),
+                false => format!("reverse: {}", sign == "-"),
+            };
+            let data = format!("data: {{t: [{}]}}", rows.join(", "));
+            let marks = format!("marks: [{{data: {{from: t}}, mark: {mark}}}]");
+            Picture::of(&draw(&format!("{BARE}{data}\nx: {{type: log, {scale}}}\n{marks}")))
+        });
+        assert!(positive.count(|pixel| pixel != WHITE) > 500, "{mark}");
+        assert!(positive.distance(&negative) < 0.1, "{mark}, {has_domain}");
+    }
+}
+
+#[test]
+fn a_filter_that_starts_at_zero_is_not_the_span_of_a_log_scale() {
+    let data = "data: {t: [{x: 10, y: 0}, {x: 100, y: 1}, {x: 1000, y: 0}]}\nx: {type: log}\n";
+    let counts = |filter: &str| {
+        cells(&format!("{data}marks: [{{mark: raster, data: {{from: t{filter}}}, x: x, y: y, width: 3, height: 2}}]"))
+    };
+    assert_eq!(counts("").concat().iter().sum::<f64>(), 3.0);
+    assert_eq!(counts(", filterBy: [{column: x, atLeast: 0}, {column: x, atMost: 1000}]"), counts(""));
+}
+
+#[test]
 fn dates_are_binned_by_the_calendar() {
     let mark = "mark: text, data: data/seattle-weather.csv, x: {bin: date, interval: year}, text: {count: }";
     assert_eq!(texts(&draw(&format!("marks: [{{{mark}}}]")), "text"), ["366", "365", "365", "365"]);

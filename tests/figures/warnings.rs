@@ -114,6 +114,11 @@ fn binned_marks_count_what_a_log_scale_drops() {
         check(&table("0"), "", top, &BINNED, Some("the log scale `y` drops 2 values"));
         check(&table("1"), "", top, &BINNED, None);
     }
+    let negative = |odd: &str| format!("x,v\n1,-2\n2,-30\n3,{odd}\n4,-7\n");
+    for top in ["y: {type: log}", "y: {type: log, domain: [-50, -1]}"] {
+        check(&negative("0"), "", top, &BINNED, Some("drops 1 value, zero or positive"));
+        check(&negative("-3"), "", top, &BINNED, None);
+    }
 }
 
 #[test]

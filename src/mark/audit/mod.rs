@@ -8,7 +8,7 @@ pub(crate) use outside::Stray;
 
 use super::Context;
 use crate::diagnostic::{Diagnostic, alternatives, count};
-use crate::spec::{DataSpec, MarkSpec, NamedData};
+use crate::spec::{DataSpec, MarkSpec, NamedData, ScaleName};
 
 /// Losing fewer than one row in so many does not change a figure, and real tables mostly have a few gaps.
 const TOLERATED: usize = 100;
@@ -22,6 +22,15 @@ pub(super) fn lost_rows(mark: &MarkSpec, [lost, all]: [usize; 2], names: &[&str]
             "if that is expected, leave them out with a `filter`, or name the source's `missing` values, such as \
              `missing: NA`",
         )
+    })
+}
+
+/// The warning for values that lack the `sign` of a log scale, if there are any.
+pub(crate) fn dropped_by_log(scale: ScaleName, sign: f64, dropped: usize) -> Option<Diagnostic> {
+    (dropped > 0).then(|| {
+        let (values, other) = (count(dropped, "value"), if sign > 0.0 { "negative" } else { "positive" });
+        Diagnostic::warning(format!("the log scale `{}` drops {values}, zero or {other}", scale.as_str()))
+            .with_hint("`type: symlog` shows all values")
     })
 }
 

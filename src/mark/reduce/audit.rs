@@ -5,14 +5,14 @@
 use std::io::{Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::extent::Statistics;
+use super::extent::{Statistics, beyond};
 use super::{Job, name_of};
-use crate::diagnostic::{Diagnostic, Result, Span, count};
-use crate::mark::audit::{lost_rows, placeholder};
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::mark::audit::{dropped_by_log, lost_rows, placeholder};
 use crate::query::{AggregateOp, Engine, Expr, Origin, Predicate, Reduction};
 use crate::scale::Transform;
 use crate::scene::Dim;
-use crate::spec::{Finish, QueryColumn, Reducing, ScaleName};
+use crate::spec::{Finish, QueryColumn, Reducing, ScaleName, ScaleType};
 use crate::table::{Column, Value};
 
 /// Files up to this size take only a moment to read again.
@@ -61,7 +61,7 @@ impl Job<'_, '_, '_> {
     }
 
     fn is_log(&self, scale: ScaleName) -> bool {
-        matches!(self.transform(scale), Transform::Log { .. })
+        self.cx.plot.scale(scale).r#type.peek() == Some(&ScaleType::Log)
     }
 
     /// Of a small table's rows that pass the filters. Of a large one, what can be had without reading it.
@@ -71,7 +71,7 @@ impl Job<'_, '_, '_> {
         }
         let kind = self.streamed_extension().filter(|_| matches!(value, Expr::Column(..)));
         match kind.as_deref() {
-            _ if is_small || self.known(value, false).is_some() => self.statistics(value, Transform::Linear).map(Some),
+            _ if is_small || self.known(value, None).is_some() => self.statistics(value, Transform::Linear).map(Some),
             // These were noted as the column's type was settled.
             Some("csv" | "tsv") => self.statistics(value, Transform::Linear).map(Some),
             // Its footer has the ends, but seldom says how many values are NaN.
@@ -88,19 +88,15 @@ impl Job<'_, '_, '_> {
     }
 
     fn check_log(&mut self, value: &Expr, found: &Statistics, scale: ScaleName) -> Result<Option<Diagnostic>> {
-        if !matches!(found.ends.get(0), Value::Number(..=0.0)) {
-            return Ok(None);
-        }
-        let lost = match self.known(value, false).zip(self.known(value, true)) {
-            Some((all, shown)) if self.filters.is_empty() => all.count - shown.count,
-            _ => {
-                let is_lost = Predicate::AtMost(value.clone(), Value::Number(0.0));
-                self.measure(value, self.filters.iter().cloned().chain([is_lost]).collect())?.count
-            }
+        let sign = match self.transform(scale, value)? {
+            Transform::Log { sign, .. } if found.cross_zero(sign) => sign,
+            _ => return Ok(None),
         };
-        let message =
-            format!("the log scale `{}` drops {}, zero or negative", scale.as_str(), count(lost as usize, "value"));
-        Ok((lost > 0.0).then(|| Diagnostic::warning(message).with_hint("`type: symlog` shows all values")))
+        let lost = match self.known(value, None).zip(self.known(value, Some(sign))) {
+            Some((all, shown)) if self.filters.is_empty() => all.count - shown.count,
+            _ => self.measure(value, self.filters.iter().cloned().chain([beyond(value, 0.0, -sign)]).collect())?.count,
+        };
+        Ok(dropped_by_log(scale, sign, lost as usize))
     }
 
     fn placeholder(&mut self, value: &Expr, found: &Statistics, is_small: bool) -> Result<Option<f64>> {

@@ -32,7 +32,7 @@ impl Job<'_, '_, '_> {
     pub(super) fn bin(&mut self, column: &QueryColumn, options: &BinOptions, edge: u8) -> Result<Expr> {
         let scale =
             [("x", ScaleName::X), ("y", ScaleName::Y)].into_iter().find(|scale| column.name.starts_with(scale.0));
-        let transform = scale.map_or(Transform::Linear, |scale| self.transform(scale.1));
+        let transform = scale.map_or(Ok(Transform::Linear), |scale| self.transform(scale.1, &column.expr))?;
         let ends = self.statistics(&column.expr, transform)?.ends;
         let Some(&[least, most]) = ends.numbers() else {
             return Err(Diagnostic::error(format!(

@@ -55,29 +55,36 @@ impl Extent {
     }
 }
 
+impl Statistics {
+    /// Whether a log scale with this `sign` has to drop some of the values.
+    pub fn cross_zero(&self, sign: f64) -> bool {
+        matches!(self.ends.get(usize::from(sign < 0.0)), Value::Number(end) if end * sign <= 0.0)
+    }
+}
+
 impl Job<'_, '_, '_> {
     /// Of the whole table, whatever the mark's filters. A log scale leaves out what it cannot show.
     pub(super) fn statistics(&mut self, value: &Expr, transform: Transform) -> Result<Statistics> {
-        let all = self.remembered(value, false)?;
-        match (transform, all.ends.get(0)) {
-            (Transform::Log { .. }, Value::Number(..=0.0)) => self.remembered(value, true),
+        let all = self.remembered(value, None)?;
+        match transform {
+            Transform::Log { sign, .. } if all.cross_zero(sign) => self.remembered(value, Some(sign)),
             _ => Ok(all),
         }
     }
 
-    /// Of all values or of the positive ones, if they have been asked for.
-    pub(super) fn known(&self, value: &Expr, are_positive: bool) -> Option<&Statistics> {
-        let key = key(value, are_positive);
+    /// Of all values or of those with a `sign`, if they have been asked for.
+    pub(super) fn known(&self, value: &Expr, sign: Option<f64>) -> Option<&Statistics> {
+        let key = key(value, sign);
         self.statistics.iter().find(|(own, _)| *own == key).map(|(_, known)| known)
     }
 
-    fn remembered(&mut self, value: &Expr, are_positive: bool) -> Result<Statistics> {
-        if let Some(known) = self.known(value, are_positive) {
+    fn remembered(&mut self, value: &Expr, sign: Option<f64>) -> Result<Statistics> {
+        if let Some(known) = self.known(value, sign) {
             return Ok(known.clone());
         }
-        let filter = are_positive.then(|| Predicate::AtLeast(value.clone(), Value::Number(f64::MIN_POSITIVE)));
+        let filter = sign.map(|sign| beyond(value, sign * f64::MIN_POSITIVE, sign));
         let statistics = self.measure(value, Vec::from_iter(filter))?;
-        self.statistics.push((key(value, are_positive), statistics.clone()));
+        self.statistics.push((key(value, sign), statistics.clone()));
         Ok(statistics)
     }
 
@@ -90,15 +97,22 @@ impl Job<'_, '_, '_> {
         Ok(Statistics { ends: Column::from_values(&[found[0].get(0), found[1].get(0)])?, count, rows })
     }
 
-    pub(super) fn transform(&self, scale: ScaleName) -> Transform {
+    /// That of the scale on which `value` is drawn.
+    pub(super) fn transform(&mut self, scale: ScaleName, value: &Expr) -> Result<Transform> {
         let options = self.cx.plot.scale(scale);
-        match options.r#type.peek() {
-            Some(ScaleType::Log) => Transform::Log { base: options.base.unwrap_or(10.0), sign: 1.0 },
+        Ok(match options.r#type.peek() {
+            Some(ScaleType::Log) => {
+                let stops: Vec<f64> = match self.domain(scale).or_else(|| range(&self.filters, value).map(Vec::from)) {
+                    Some(stops) => stops.iter().filter_map(Value::number).collect(),
+                    None => self.remembered(value, None)?.ends.numbers().unwrap_or_default().into(),
+                };
+                Transform::log(options.base.unwrap_or(10.0), &stops)
+            }
             Some(ScaleType::Sqrt) => Transform::Pow { exponent: 0.5 },
             Some(ScaleType::Pow) => Transform::Pow { exponent: options.exponent.unwrap_or(1.0) },
             Some(ScaleType::Symlog) => Transform::Symlog { constant: options.constant.unwrap_or(1.0) },
             _ => Transform::Linear,
-        }
+        })
     }
 
     /// The scale's `domain` in the units of the data, unless a `transform` hides those.
@@ -111,17 +125,19 @@ impl Job<'_, '_, '_> {
         Some(options.domain.peek().filter(|_| options.transform.peek().is_none())?.iter().map(in_units).collect())
     }
 
-    /// The scale's domain; or else a range that the mark is filtered to; or else all of the column.
+    /// The scale's domain; or else a range that the mark is filtered to, if the scale can show it; or else all of the column.
     pub(super) fn extent(&mut self, dim: Dim) -> Result<Extent> {
         let (value, scale) = (self.position(dim)?, ScaleName::position(dim));
-        let (options, transform) = (self.cx.plot.scale(scale), self.transform(scale));
+        let (options, transform) = (self.cx.plot.scale(scale), self.transform(scale, &value)?);
         if options.transform.peek().is_some() && options.domain.peek().is_some() {
             let error =
                 Diagnostic::error(format!("the {} mark cannot bin a `domain` that is transformed", self.mark.name));
             return Err(options.transform.blame(error.with_hint("put the formula in the mark's channel")));
         }
         let given = self.domain(scale).and_then(|domain| Some([domain.first()?.clone(), domain.last()?.clone()]));
-        let mut ends = match given.clone().or_else(|| range(&self.filters, &value)) {
+        let is_shown = |end: &Value| end.number().is_none_or(|end| !transform.apply(end).is_nan());
+        let filtered = range(&self.filters, &value).filter(|ends| ends.iter().all(is_shown));
+        let mut ends = match given.clone().or(filtered) {
             Some(ends) => Column::from_values(&ends).map_err(|error| options.domain.blame(error))?,
             None => self.statistics(&value, transform)?.ends,
         };
@@ -168,8 +184,14 @@ pub(super) fn check_span(name: &str, [from, to]: [f64; 2]) -> Result<()> {
         .with_hint("rescale it with a formula, or list values that mean no data under `missing`"))
 }
 
-fn key(value: &Expr, are_positive: bool) -> String {
-    format!("{value:?} {are_positive}")
+fn key(value: &Expr, sign: Option<f64>) -> String {
+    format!("{value:?} {sign:?}")
+}
+
+/// Picks the values at `bound`, and past it in the direction of `sign`.
+pub(super) fn beyond(value: &Expr, bound: f64, sign: f64) -> Predicate {
+    let compare = if sign > 0.0 { Predicate::AtLeast } else { Predicate::AtMost };
+    compare(value.clone(), Value::Number(bound))
 }
 
 /// The two bounds that filters put on a column.

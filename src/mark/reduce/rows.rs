@@ -108,7 +108,7 @@ impl Job<'_, '_, '_> {
             return Ok(None);
         }
         let scale = ScaleName::position(along);
-        let transform = self.transform(scale);
+        let transform = self.transform(scale, &value)?;
         let (whole, pixels) =
             (self.statistics(&value, transform)?, (self.frame()?.size()[along] * self.cx.pixel_ratio).ceil());
         let narrower = self.domain(scale).or(extent::range(&self.filters, &value).map(Vec::from));

@@ -3,7 +3,7 @@
 use super::Request;
 use crate::diagnostic::{Diagnostic, Result, count};
 use crate::limits::Limit;
-use crate::mark::Channel;
+use crate::mark::{Channel, dropped_by_log};
 use crate::scale::{Continuous, Domain, Ordinal, Steps, Ticks, Transform};
 use crate::spec::{ScaleName, ScaleType, Switch};
 use crate::table::{Column, Value, is_timestamp};
@@ -176,10 +176,7 @@ impl Request<'_> {
                 base if base <= 1.0 => {
                     return Err(options.base.blame(Diagnostic::error("a log scale's base must be above 1")));
                 }
-                base => {
-                    let is_negative = stops.iter().all(|&stop| stop <= 0.0) && stops.iter().any(|&stop| stop < 0.0);
-                    Transform::Log { base, sign: if is_negative { -1.0 } else { 1.0 } }
-                }
+                base => Transform::log(base, stops),
             },
             Pow | DivergingPow => match options.exponent.unwrap_or(1.0) {
                 0.0 => {
@@ -211,12 +208,7 @@ impl Request<'_> {
             let good = numbers.iter().filter(|&number| number * sign > 0.0 && number.is_finite());
             shown = good.fold(shown, |[least, most], &number| [least.min(number), most.max(number)]);
             let dropped = numbers.iter().filter(|&number| number * sign <= 0.0).count();
-            if dropped > 0 {
-                let (values, other) = (count(dropped, "value"), if sign > 0.0 { "negative" } else { "positive" });
-                let message = format!("the log scale `{}` drops {values}, zero or {other}", self.name.as_str());
-                warnings
-                    .push(Diagnostic::warning(message).with_hint("`type: symlog` shows all values").at(channel.span));
-            }
+            warnings.extend(dropped_by_log(self.name, sign, dropped).map(|warning| warning.at(channel.span)));
         }
         Ok(is_inferred.then_some(shown))
     }
