@@ -43,6 +43,7 @@ mod table;
 mod text;
 mod theme;
 mod ticks;
+mod vectorized;
 
 pub use diagnostic::{Diagnostic, Location, Result, Severity};
 pub use export::{Export, ExportOptions};

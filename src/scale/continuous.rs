@@ -1,6 +1,8 @@
 //! A domain of numbers or dates, mapped piece by piece.
 
-use fearless_simd::{Level, dispatch};
+use std::borrow::Cow;
+
+use crate::vectorized;
 
 /// What makes a scale's values evenly spaced.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +38,13 @@ impl Transform {
             Self::Pow { exponent: 0.5 } => value.abs().sqrt().copysign(value),
             Self::Pow { exponent } => libm::pow(value.abs(), exponent).copysign(value),
             Self::Symlog { constant } => libm::log1p(value.abs() / constant).copysign(value),
+        }
+    }
+
+    pub fn apply_all(self, values: &[f64]) -> Cow<'_, [f64]> {
+        match self {
+            Self::Linear => values.into(),
+            _ => values.iter().map(|&value| self.apply(value)).collect(),
         }
     }
 
@@ -124,25 +133,25 @@ impl Continuous {
         piecewise(&self.transformed, &self.outputs, self.transform.apply(value), self.clamp)
     }
 
-    /// [`map`](Self::map) of each value. One or two straight pieces, as most scales have, take vector instructions.
+    /// [`map`](Self::map) of each value. One or two pieces, as most scales have, take vector instructions.
     pub fn map_run(&self, values: &[f64], places: &mut [f64]) {
-        let pairs = places.iter_mut().zip(values);
-        match (self.transform, &self.transformed[..], &self.outputs[..]) {
-            (Transform::Linear, &[start, end], &[first, last]) if start != end => {
-                let clamp = self.clamp;
-                dispatch!(Level::new(), _ => for (place, &value) in pairs {
-                    *place = mix(first, last, held(share(start, end, value), clamp));
+        let (values, clamp) = (self.transform.apply_all(values), self.clamp);
+        match (&self.transformed[..], &self.outputs[..]) {
+            (&[start, end], &[first, last]) if start != end => {
+                vectorized::fill(places, values.iter(), move |&value| {
+                    mix(first, last, held(share(start, end, value), clamp))
                 });
             }
-            (Transform::Linear, &[start, pivot, end], &[first, middle, last]) if start < pivot && pivot < end => {
-                let clamp = self.clamp;
-                dispatch!(Level::new(), _ => for (place, &value) in pairs {
+            (&[start, pivot, end], &[first, middle, last]) if start < pivot && pivot < end => {
+                vectorized::fill(places, values.iter(), move |&value| {
                     let pick = |above: f64, below: f64| if pivot <= value { above } else { below };
                     let fraction = held(share(pick(pivot, start), pick(end, pivot), value), clamp);
-                    *place = mix(pick(middle, first), pick(last, middle), fraction);
+                    mix(pick(middle, first), pick(last, middle), fraction)
                 });
             }
-            _ => pairs.for_each(|(place, &value)| *place = self.map(value)),
+            (from, to) => {
+                places.iter_mut().zip(&*values).for_each(|(place, &value)| *place = piecewise(from, to, value, clamp));
+            }
         }
     }
 
@@ -211,10 +220,11 @@ mod tests {
     #[test]
     fn a_run_maps_as_each_of_its_values_does() {
         let values = [f64::NEG_INFINITY, -7.0, 0.0, 0.3, 1.0, 2.5, 4.0, 9.0, f64::INFINITY, f64::NAN];
-        for stops in [&[0.0, 4.0][..], &[4.0, 0.0], &[0.0, 1.0, 4.0], &[4.0, 1.0, 0.0], &[1.0, 1.0]] {
-            for clamp in [false, true] {
-                let (scale, mut places) =
-                    (Continuous { clamp, ..Continuous::new(Transform::Linear, stops.into()) }, [0.0; 10]);
+        let transforms =
+            [Transform::Linear, Transform::Log { base: 10.0, sign: 1.0 }, Transform::Symlog { constant: 1.0 }];
+        for stops in [&[0.3, 4.0][..], &[4.0, 0.3], &[0.3, 1.0, 4.0], &[4.0, 1.0, 0.3], &[1.0, 1.0]] {
+            for (transform, clamp) in transforms.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+                let (scale, mut places) = (Continuous { clamp, ..Continuous::new(transform, stops.into()) }, [0.0; 10]);
                 scale.map_run(&values, &mut places);
                 assert_eq!(format!("{places:?}"), format!("{:?}", values.map(|value| scale.map(value))));
             }

@@ -9,8 +9,8 @@ use super::scan::{Fold, Job};
 use super::{Batch, select};
 use crate::diagnostic::Result;
 use crate::limits::{Limit, Limits};
-use crate::memory;
 use crate::query::{AggregateOp, Axis, CellValues, Expr};
+use crate::{memory, vectorized};
 
 /// The rows that are placed at a time, before they are counted.
 const RUN: usize = 512;
@@ -94,9 +94,9 @@ impl Grid {
         let ([across, down], width, beyond) = (self.rulers, self.width as f64, self.cells as f64);
         let mut cells = [0; RUN];
         for (run, (xs, ys)) in xs.chunks(RUN).zip(ys.chunks(RUN)).enumerate() {
-            dispatch!(Level::new(), _ => for ((cell, &x), &y) in cells.iter_mut().zip(xs).zip(ys) {
+            vectorized::fill(&mut cells, xs.iter().zip(ys), move |(&x, &y)| {
                 let inside = across.cell(x) + down.cell(y) * width;
-                *cell = (if across.holds(x) & down.holds(y) { inside } else { beyond } + LOW_BITS).to_bits() as u32;
+                (if across.holds(x) & down.holds(y) { inside } else { beyond } + LOW_BITS).to_bits() as u32
             });
             f(run * RUN, &cells[..xs.len()]);
         }

@@ -9,6 +9,7 @@ use crate::query::{Bin, DatePart, Expr};
 use crate::scale::Transform;
 use crate::table::{Column, Field, Table, Value};
 use crate::ticks::{DAY, Moment, month_start};
+use crate::vectorized;
 
 /// A batch of a source.
 pub(super) struct Rows<'a> {
@@ -116,9 +117,9 @@ pub(super) fn blame(expr: &Expr, error: Diagnostic) -> Diagnostic {
 fn edges(bin: Bin, values: &[f64]) -> Vec<f64> {
     match bin {
         Bin::Even { transform, origin, step, offset } => {
-            let edge = |value: f64| origin + step * (((value - origin) / step).floor() + offset);
+            let edge = move |value: f64| origin + step * (((value - origin) / step).floor() + offset);
             if transform == Transform::Linear {
-                super::ruler::map(values, edge)
+                vectorized::map(values, edge)
             } else {
                 values.iter().map(|&value| transform.invert(edge(transform.apply(value)))).collect()
             }

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
-use fearless_simd::{Level, dispatch};
-
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits::{Limit, Limits};
 use crate::query::Axis;
 use crate::scale::Transform;
+use crate::vectorized;
 
 /// An [`Axis`], for values that have been [transformed](Ruler::transformed).
 #[derive(Clone, Copy)]
@@ -29,10 +28,7 @@ impl Ruler {
     }
 
     pub fn transformed<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
-        match self.transform {
-            Transform::Linear => values.into(),
-            transform => values.iter().map(|&value| transform.apply(value)).collect(),
-        }
+        self.transform.apply_all(values)
     }
 
     #[inline(always)]
@@ -55,7 +51,7 @@ impl Ruler {
     /// The cell of each value, in cells that go on beyond the extent. NaN if it has no finite position.
     pub fn unbounded_cells(&self, values: &[f64]) -> Vec<f64> {
         let ruler = *self;
-        map(&self.transformed(values), move |value| {
+        vectorized::map(&self.transformed(values), move |value| {
             let cell = if ruler.holds(value) { ruler.cell(value) } else { ruler.position(value).floor() };
             if cell.is_finite() { cell } else { f64::NAN }
         })
@@ -70,14 +66,4 @@ pub(super) fn count_cells(axes: &[Axis], limits: &Limits) -> Result<usize> {
         return Err(Diagnostic::error(format!("a grid cannot have {count} cells")).with_hint("check its size"));
     }
     Ok(count as usize)
-}
-
-/// `f` of each value, with the processor's best instructions. Without them, even `floor` is a call.
-#[inline(always)]
-pub(super) fn map(values: &[f64], f: impl Fn(f64) -> f64) -> Vec<f64> {
-    let mut results = vec![0.0; values.len()];
-    dispatch!(Level::new(), _ => for (result, &value) in results.iter_mut().zip(values) {
-        *result = f(value);
-    });
-    results
 }
