@@ -17,7 +17,6 @@ pub(crate) use placed::{Place, placed_legend};
 use crate::diagnostic::Result;
 use crate::format::LabelSide;
 use crate::limits::Limits;
-
 use crate::scale::{Domain, Tick, TickRequest, Ticks};
 use crate::spec::{FONT_SIZE, GuideOptions, ScaleOptions};
 use crate::ticks::Interval;

@@ -222,8 +222,9 @@ mod tests {
         let values = [f64::NEG_INFINITY, -7.0, 0.0, 0.3, 1.0, 2.5, 4.0, 9.0, f64::INFINITY, f64::NAN];
         let transforms =
             [Transform::Linear, Transform::Log { base: 10.0, sign: 1.0 }, Transform::Symlog { constant: 1.0 }];
-        for stops in [&[0.3, 4.0][..], &[4.0, 0.3], &[0.3, 1.0, 4.0], &[4.0, 1.0, 0.3], &[1.0, 1.0]] {
-            for (transform, clamp) in transforms.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        for (transform, clamp) in transforms.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+            let low = if matches!(transform, Transform::Log { .. }) { 0.3 } else { 0.0 };
+            for stops in [&[low, 4.0][..], &[4.0, low], &[low, 1.0, 4.0], &[4.0, 1.0, low], &[1.0, 1.0]] {
                 let (scale, mut places) = (Continuous { clamp, ..Continuous::new(transform, stops.into()) }, [0.0; 10]);
                 scale.map_run(&values, &mut places);
                 assert_eq!(format!("{places:?}"), format!("{:?}", values.map(|value| scale.map(value))));

@@ -13,7 +13,7 @@ use crate::query::{AggregateOp, Engine, Expr, Origin, Predicate, Reduction};
 use crate::scale::Transform;
 use crate::scene::Dim;
 use crate::spec::{Finish, QueryColumn, Reducing, ScaleName, ScaleType};
-use crate::table::{Column, Value};
+use crate::table::Column;
 
 /// Files up to this size take only a moment to read again.
 const SMALL_BYTES: u64 = 4 << 20;
@@ -107,8 +107,8 @@ impl Job<'_, '_, '_> {
                 return Ok(None);
             }
             let bounds = [
-                (low > f64::MIN).then(|| Predicate::AtLeast(value.clone(), Value::Number(low))),
-                (high < f64::MAX).then(|| Predicate::AtMost(value.clone(), Value::Number(high))),
+                (low > f64::MIN).then(|| beyond(value, low, 1.0)),
+                (high < f64::MAX).then(|| beyond(value, high, -1.0)),
             ];
             let others =
                 self.ends(value, self.filters.iter().cloned().chain(bounds.into_iter().flatten()).collect())?;

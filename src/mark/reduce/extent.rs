@@ -102,8 +102,8 @@ impl Job<'_, '_, '_> {
         let options = self.cx.plot.scale(scale);
         Ok(match options.r#type.peek() {
             Some(ScaleType::Log) => {
-                let stops: Vec<f64> = match self.domain(scale).or_else(|| range(&self.filters, value).map(Vec::from)) {
-                    Some(stops) => stops.iter().filter_map(Value::number).collect(),
+                let stops = match self.given_stops(scale, value) {
+                    Some(stops) => stops,
                     None => self.remembered(value, None)?.ends.numbers().unwrap_or_default().into(),
                 };
                 Transform::log(options.base.unwrap_or(10.0), &stops)
@@ -115,8 +115,14 @@ impl Job<'_, '_, '_> {
         })
     }
 
+    /// The numbers of the scale's domain, or else of a range that `value` is filtered to.
+    pub(super) fn given_stops(&self, scale: ScaleName, value: &Expr) -> Option<Vec<f64>> {
+        let stops = self.domain(scale).or_else(|| range(&self.filters, value).map(Vec::from))?;
+        Some(stops.iter().filter_map(Value::number).collect())
+    }
+
     /// The scale's `domain` in the units of the data, unless a `transform` hides those.
-    pub(super) fn domain(&self, scale: ScaleName) -> Option<Vec<Value>> {
+    fn domain(&self, scale: ScaleName) -> Option<Vec<Value>> {
         let options = self.cx.plot.scale(scale);
         let in_units = |stop: &Value| match stop {
             Value::Number(percent) if options.percent.peek() == Some(&true) => Value::Number(percent / 100.0),
@@ -195,7 +201,7 @@ pub(super) fn beyond(value: &Expr, bound: f64, sign: f64) -> Predicate {
 }
 
 /// The two bounds that filters put on a column.
-pub(super) fn range(filters: &[Predicate], value: &Expr) -> Option<[Value; 2]> {
+fn range(filters: &[Predicate], value: &Expr) -> Option<[Value; 2]> {
     fn bound(filters: &[Predicate], name: &str, is_upper: bool) -> Option<Value> {
         filters.iter().find_map(|filter| match (filter, is_upper) {
             (Predicate::AtLeast(Expr::Column(own, _), end), false)

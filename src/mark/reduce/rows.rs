@@ -111,9 +111,7 @@ impl Job<'_, '_, '_> {
         let transform = self.transform(scale, &value)?;
         let (whole, pixels) =
             (self.statistics(&value, transform)?, (self.frame()?.size()[along] * self.cx.pixel_ratio).ceil());
-        let narrower = self.domain(scale).or(extent::range(&self.filters, &value).map(Vec::from));
-        let narrower =
-            narrower.and_then(|ends| crate::grid::extent(&ends.iter().filter_map(Value::number).collect::<Vec<f64>>()));
+        let narrower = self.given_stops(scale, &value).and_then(|stops| crate::grid::extent(&stops));
         let Some(&[least, most]) = whole.ends.numbers() else { return Ok(None) };
         let extent = narrower.map_or([least, most], |[low, high]| [low.max(least), high.min(most)]);
         let length = transform.apply(extent[1]) - transform.apply(extent[0]);

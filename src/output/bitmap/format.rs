@@ -4,6 +4,11 @@ use crate::parallel;
 
 type Pixel = [u8; 4];
 
+/// With no early exit, this compiles to vector instructions.
+pub(in crate::output) fn are_opaque(pixels: &[Pixel]) -> bool {
+    pixels.iter().fold(!0, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 == 255
+}
+
 pub(super) enum Format {
     Indexed(Palette),
     Rgb,
@@ -12,12 +17,9 @@ pub(super) enum Format {
 
 impl Format {
     pub fn of(pixels: &[Pixel]) -> Self {
-        // With no early exit inside a chunk, this compiles to vector instructions.
-        let opaque =
-            |chunk: &[Pixel]| chunk.iter().fold(!0, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 == 255;
         match Palette::of(pixels) {
             Some(palette) => Self::Indexed(palette),
-            None if pixels.chunks(4096).all(opaque) => Self::Rgb,
+            None if pixels.chunks(4096).all(are_opaque) => Self::Rgb,
             None => Self::Rgba,
         }
     }

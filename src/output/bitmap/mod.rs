@@ -17,6 +17,7 @@ use crate::parallel;
 use crate::scene::Bitmap;
 use deflate::Counts;
 use format::Format;
+pub(super) use format::are_opaque;
 use rows::{Filter, Rows};
 
 const PIXELS_PER_PIECE: usize = 1 << 16;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 use resvg::tiny_skia::{IntSize, Pixmap};
 
+use crate::output::bitmap::are_opaque;
 use crate::scene::Bitmap;
 use crate::{memory, parallel};
 
@@ -88,7 +89,7 @@ impl Channels {
 pub(in crate::output) fn straight_alpha(mut pixmap: Pixmap) -> Bitmap {
     let (width, height) = (pixmap.width() as usize, pixmap.height() as usize);
     let straighten = |(): &mut (), _, row: &mut [Pixel]| {
-        if row.iter().fold(!0, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 == 255 {
+        if are_opaque(row) {
             return;
         }
         for [channels @ .., alpha] in row.iter_mut().filter(|pixel| !matches!(pixel[3], 0 | 255)) {

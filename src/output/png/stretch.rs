@@ -6,7 +6,9 @@ use fearless_simd::{Level, dispatch};
 use resvg::tiny_skia::{Pixmap, Transform};
 
 use super::canvas::{self, Pixel};
+use crate::output::bitmap::are_opaque;
 use crate::scene::Bitmap;
+use crate::vectorized;
 
 /// `transform` may move, scale and mirror. As in resvg, a bitmap that is only moved is never smoothed.
 pub(super) fn draw(bitmap: &Bitmap, transform: Transform, is_smooth: bool, pixmap: &mut Pixmap) {
@@ -128,10 +130,8 @@ impl<const N: usize> Buffers<N> {
 }
 
 fn premultiply(pixels: &[Pixel], exact: &mut [Exact]) {
-    dispatch!(Level::new(), _ => for (exact, &pixel) in exact.as_flattened_mut().iter_mut().zip(pixels.as_flattened()) {
-        *exact = f32::from(pixel);
-    });
-    if pixels.iter().fold(!0, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 < 255 {
+    vectorized::fill(exact.as_flattened_mut(), pixels.as_flattened().iter(), |&channel| f32::from(channel));
+    if !are_opaque(pixels) {
         for pixel in exact {
             let opacity = pixel[3] / 255.0;
             // Whole numbers, as in resvg, or the differences would add up over translucent layers.
